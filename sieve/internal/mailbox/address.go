@@ -1,0 +1,90 @@
+// Package mailbox understands email addresses and their domains.
+package mailbox
+
+import (
+	"net/mail"
+	"strings"
+	"unicode"
+
+	"golang.org/x/net/idna"
+	"golang.org/x/text/width"
+)
+
+// Address is a well-formed address, in the form used for comparing. What was
+// typed is stored elsewhere, untouched.
+type Address struct {
+	Local  string // as typed
+	Domain string // lower-case ASCII, in punycode if need be
+}
+
+// maxTyped leaves room for a display name around the longest legal address.
+const maxTyped = 512
+
+// Parse reads an address as people type or paste it: with spaces around it, a
+// "mailto:", a display name, a stray full stop or a full-width @.
+func Parse(typed string) (Address, bool) {
+	if len(typed) > maxTyped {
+		return Address{}, false
+	}
+	s := strings.TrimFunc(width.Fold.String(typed), func(r rune) bool {
+		return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r)
+	})
+	s = strings.TrimRight(strings.TrimPrefix(s, "mailto:"), ".,; ")
+	parsed, err := mail.ParseAddress(s)
+	if err != nil {
+		return Address{}, false
+	}
+	at := strings.LastIndexByte(parsed.Address, '@')
+	domain, ok := ParseDomain(parsed.Address[at+1:])
+	if !ok || at < 1 || at > 64 {
+		return Address{}, false
+	}
+	return Address{Local: parsed.Address[:at], Domain: domain}, true
+}
+
+// String returns the address in lower case.
+func (a Address) String() string {
+	return strings.ToLower(a.Local) + "@" + a.Domain
+}
+
+// IsGmail reports whether the provider ignores dots in the name.
+func (a Address) IsGmail() bool {
+	return a.Domain == "gmail.com" || a.Domain == "googlemail.com"
+}
+
+// CountingKey is the same for all spellings of one inbox. It is for limits
+// only: mail sent to it may not arrive.
+func (a Address) CountingKey() string {
+	if plus := strings.IndexByte(a.Local, '+'); plus > 0 {
+		a.Local = a.Local[:plus]
+	}
+	if a.IsGmail() {
+		a = Address{Local: strings.ReplaceAll(a.Local, ".", ""), Domain: "gmail.com"}
+	}
+	return a.String()
+}
+
+// hostnames is the lookup profile without its ban on "--" in the third and
+// fourth place, which real domains break.
+var hostnames = idna.New(idna.MapForLookup(), idna.BidiRule(), idna.CheckHyphens(false), idna.VerifyDNSLength(true))
+
+// ParseDomain returns a public domain name in lower-case ASCII.
+func ParseDomain(s string) (string, bool) {
+	if len(s) > maxTyped {
+		return "", false
+	}
+	domain, err := hostnames.ToASCII(strings.TrimSuffix(s, "."))
+	dot := strings.LastIndexByte(domain, '.')
+	if err != nil || dot < 0 {
+		return "", false
+	}
+	for label := range strings.SplitSeq(domain, ".") {
+		if label == "" || label[0] == '-' || label[len(label)-1] == '-' {
+			return "", false
+		}
+	}
+	if top := domain[dot+1:]; len(top) < 2 || top[0] < 'a' {
+		return "", false
+	}
+	return domain, true
+}
