@@ -28,17 +28,26 @@ const (
 	Password             // never to be stored or shown
 )
 
+// RoleOf returns the role of the field called name on a form with no decoys.
+func RoleOf(name string) Role {
+	return roleOf(name, text.NameWords(name), false)
+}
+
 // Role returns the role of the field called name on this form.
 func (e *Engine) Role(name string) Role {
 	return e.rules.role(name, text.NameWords(name))
 }
 
 func (r *rules) role(name string, words []string) Role {
+	// With the layer off nothing would report a decoy's text, so it is kept.
+	return roleOf(name, words, r.decoys[name] && r.Layers.Honeypot != Off)
+}
+
+func roleOf(name string, words []string, isDecoy bool) Role {
 	switch {
 	case isControl(name):
 		return Control
-	// With the layer off nothing would report a decoy's text, so it is kept.
-	case isReservedTrap(name), r.decoys[name] && r.Layers.Honeypot != Off:
+	case isDecoy || isReservedTrap(name):
 		return Trap
 	case isPassword(words):
 		return Password

@@ -31,7 +31,7 @@ type rules struct {
 }
 
 const (
-	maxSoftLimit = 1_000_000_000
+	maxSoftLimit = 2_000_000_000
 	maxFillTime  = 30 * 24 * 60 * 60
 	maxPatterns  = 5000
 )

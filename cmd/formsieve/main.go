@@ -1,0 +1,59 @@
+// Command formsieve is a self-hosted form backend that stops spam.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+
+	"github.com/alecthomas/kong"
+
+	"github.com/formsieve/formsieve/internal/invalid"
+)
+
+type commands struct {
+	Serve     serveCommand     `cmd:"" help:"Run the server."`
+	Key       keyCommand       `cmd:"" help:"Manage API keys."`
+	Workspace workspaceCommand `cmd:"" help:"Manage workspaces."`
+	Probe     probeCommand     `cmd:"" help:"Send a normal, a trap-filled and a too-fast post to a form of your own."`
+}
+
+func main() {
+	os.Exit(run())
+}
+
+func run() int {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+
+	args := os.Args[1:]
+	if len(args) == 0 {
+		args = []string{"--help"}
+	}
+	dropEmptyVariables()
+	parser := kong.Must(new(commands),
+		kong.Name("formsieve"), kong.Description("A self-hosted form backend that stops spam without troubling real people."),
+		kong.DefaultEnvars("FORMSIEVE"), kong.BindTo(ctx, (*context.Context)(nil)),
+		kong.ConfigureHelp(kong.HelpOptions{Compact: true}))
+	command, err := parser.Parse(args)
+	if err != nil {
+		fmt.Fprintf(os.Stderr, "formsieve: %v\nRun with --help to see the commands and flags.\n", err)
+		return 2
+	}
+
+	err = command.Run()
+	if problems, ok := errors.AsType[invalid.Problems](err); ok {
+		fmt.Fprintf(os.Stderr, "formsieve: the configuration is not valid:\n  %s\n", strings.ReplaceAll(problems.Error(), "\n", "\n  "))
+		return 2
+	}
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "formsieve:", err)
+		return 1
+	}
+	return 0
+}

@@ -1,0 +1,78 @@
+// Package app is what the product does: take, score, keep and review posts.
+// Every entrance goes through it, and it knows nothing of HTTP.
+package app
+
+import (
+	"context"
+	"crypto/rand"
+	"fmt"
+	"log/slog"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/formsieve/formsieve/internal/seldom"
+	"github.com/formsieve/formsieve/internal/settings"
+	"github.com/formsieve/formsieve/internal/store"
+	"github.com/formsieve/formsieve/sieve"
+)
+
+// What the first start creates.
+const (
+	DefaultWorkspace = "default"
+	DefaultForm      = "contact"
+)
+
+// Config is what an App works with.
+type Config struct {
+	Store    *store.Store
+	Counters sieve.Counters
+	// Resolver is nil when DNS is off.
+	Resolver sieve.Resolver
+	// IPCeiling is requests a minute from one address, over all forms.
+	IPCeiling int
+	Now       func() time.Time
+	Log       *slog.Logger
+}
+
+// App serves all workspaces of one installation.
+type App struct {
+	Config
+	// IsNew says that this process set up the installation.
+	IsNew bool
+
+	signingKey []byte
+	forms      *formCache
+	faults     seldom.Gate
+	dominance  dominance
+}
+
+// New sets up the installation if it is new: a signing key, a workspace and a form.
+func New(ctx context.Context, c Config) (*App, error) {
+	now := c.Now()
+	seed := store.Seed{
+		SigningKey: make([]byte, 32),
+		Workspace:  store.Workspace{ID: newID(), Name: DefaultWorkspace, CreatedAt: now},
+	}
+	_, _ = rand.Read(seed.SigningKey) // never fails
+	seed.Form = store.Form{
+		ID: newID(), WorkspaceID: seed.Workspace.ID, Slug: DefaultForm, Name: "Contact",
+		Kind: settings.Contact, Settings: "{}", CreatedAt: now,
+	}
+
+	a := &App{Config: c, forms: newFormCache(), dominance: dominance{streaks: map[string]*streak{}}}
+	var err error
+	if a.signingKey, a.IsNew, err = c.Store.SetUp(ctx, seed); err != nil {
+		return nil, fmt.Errorf("cannot set up the store: %w", err)
+	}
+	return a, nil
+}
+
+// Ready returns nil if posts can be stored.
+func (a *App) Ready(ctx context.Context) error {
+	return a.failure(a.Store.Ready(ctx), "")
+}
+
+func newID() string {
+	return uuid.Must(uuid.NewV7()).String()
+}

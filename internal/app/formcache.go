@@ -1,0 +1,111 @@
+package app
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/maypok86/otter/v2"
+
+	"github.com/formsieve/formsieve/internal/origin"
+	"github.com/formsieve/formsieve/internal/settings"
+	"github.com/formsieve/formsieve/internal/store"
+	"github.com/formsieve/formsieve/sieve"
+)
+
+// Form is a form that is ready to take posts. It never changes: an edit makes a new one.
+type Form struct {
+	ID, Slug, Name, Kind string
+	CreatedAt            time.Time
+	Settings             settings.Settings
+	Engine               *sieve.Engine
+	// Origins is allowed_origins. Empty means anywhere.
+	Origins origin.Set
+
+	revision int64
+}
+
+const (
+	// formLife is how long a change made by another process can go unnoticed.
+	formLife       = time.Second
+	maxCachedForms = 10_000
+	lookupDeadline = 3 * time.Second
+)
+
+type formCache struct {
+	// named is by slug or id, and holds nil for a name that no form has.
+	named *otter.Cache[string, *Form]
+	// compiled is by id. It saves compiling an unchanged policy every second.
+	compiled *otter.Cache[string, *Form]
+}
+
+func newFormCache() *formCache {
+	return &formCache{
+		named: otter.Must(&otter.Options[string, *Form]{
+			MaximumSize: maxCachedForms, ExpiryCalculator: otter.ExpiryWriting[string, *Form](formLife),
+		}),
+		compiled: otter.Must(&otter.Options[string, *Form]{MaximumSize: maxCachedForms}),
+	}
+}
+
+func (c *formCache) forget(names ...string) {
+	for _, name := range names {
+		c.named.Invalidate(name)
+	}
+}
+
+// PublicForm finds a form by its slug or id, for a visitor.
+func (a *App) PublicForm(ctx context.Context, name string) (*Form, error) {
+	name = strings.ToLower(name)
+	form, known := a.forms.named.GetIfPresent(name)
+	if !known && slugShape.MatchString(name) {
+		var err error
+		if form, err = a.forms.named.Get(ctx, name, otter.LoaderFunc[string, *Form](a.loadForm)); err != nil {
+			return nil, a.failure(err, "form")
+		}
+	}
+	if form == nil {
+		return nil, notFound("form")
+	}
+	return form, nil
+}
+
+// loadForm serves every request that waits for it, so one that gives up must not cancel it.
+func (a *App) loadForm(ctx context.Context, name string) (form *Form, err error) {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), lookupDeadline)
+	defer cancel()
+	stored, err := a.Store.Form(ctx, name)
+	if errors.Is(err, store.ErrNotFound) {
+		return form, nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	return a.compile(stored)
+}
+
+func (a *App) compile(stored store.Form) (*Form, error) {
+	if form, ok := a.forms.compiled.GetIfPresent(stored.ID); ok && form.revision == stored.Revision {
+		return form, nil
+	}
+	form := &Form{
+		ID: stored.ID, Slug: stored.Slug, Name: stored.Name, Kind: stored.Kind, CreatedAt: stored.CreatedAt,
+		Origins: origin.Set{}, revision: stored.Revision,
+	}
+	var loadErr, engineErr error
+	form.Settings, loadErr = settings.Load(stored.Kind, stored.Settings)
+	form.Engine, engineErr = sieve.New(form.Settings.Policy, sieve.Options{
+		Form: stored.ID, Key: a.signingKey, Counters: a.Counters, Resolver: a.Resolver, Now: a.Now,
+	})
+	err := errors.Join(loadErr, engineErr)
+	for _, entry := range form.Settings.AllowedOrigins {
+		err = errors.Join(err, form.Origins.Add(entry))
+	}
+	if err != nil {
+		return nil, a.failure(fmt.Errorf("the settings of form %s: %w", stored.Slug, err), "")
+	}
+	a.forms.compiled.Set(stored.ID, form)
+	return form, nil
+}

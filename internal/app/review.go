@@ -1,0 +1,61 @@
+package app
+
+import (
+	"context"
+
+	"github.com/formsieve/formsieve/internal/store"
+)
+
+// Submissions lists a page of a form's submissions, newest first.
+func (w Workspace) Submissions(ctx context.Context, form string, filter store.Filter, after store.Cursor, limit int) ([]store.Submission, error) {
+	f, err := w.storedForm(ctx, form)
+	if err != nil {
+		return nil, err
+	}
+	list, err := w.app.Store.Submissions(ctx, f.ID, filter, after, limit)
+	return list, w.app.failure(err, "")
+}
+
+// Submission finds one submission.
+func (w Workspace) Submission(ctx context.Context, form, id string) (store.Submission, error) {
+	f, err := w.storedForm(ctx, form)
+	if err != nil {
+		return store.Submission{}, err
+	}
+	sub, err := w.app.Store.Submission(ctx, f.ID, id)
+	return sub, w.app.failure(err, "submission")
+}
+
+// Mark moves a submission to the spam folder, or releases it to the inbox. Its
+// report stays, as the record of what the filter thought.
+func (w Workspace) Mark(ctx context.Context, form, id string, isSpam bool) (store.Submission, error) {
+	f, err := w.storedForm(ctx, form)
+	if err != nil {
+		return store.Submission{}, err
+	}
+	to := store.Inbox
+	if isSpam {
+		to = store.Spam
+	}
+	sub, err := w.app.Store.Review(ctx, f.ID, id, to, flaggedTag, w.app.Now())
+	return sub, w.app.failure(err, "submission")
+}
+
+// DeleteSubmission erases a submission for good.
+func (w Workspace) DeleteSubmission(ctx context.Context, form, id string) error {
+	f, err := w.storedForm(ctx, form)
+	if err != nil {
+		return err
+	}
+	return w.app.failure(w.app.Store.DeleteSubmission(ctx, f.ID, id), "submission")
+}
+
+// Stats counts every post that a form has taken.
+func (w Workspace) Stats(ctx context.Context, form string) (store.Stats, error) {
+	f, err := w.storedForm(ctx, form)
+	if err != nil {
+		return store.Stats{}, err
+	}
+	stats, err := w.app.Store.Stats(ctx, f.ID)
+	return stats, w.app.failure(err, "")
+}

@@ -1,0 +1,147 @@
+package app
+
+import (
+	"context"
+	"log/slog"
+	"strings"
+	"time"
+
+	"github.com/formsieve/formsieve/internal/fields"
+	"github.com/formsieve/formsieve/internal/invalid"
+	"github.com/formsieve/formsieve/internal/store"
+	"github.com/formsieve/formsieve/sieve"
+)
+
+// flaggedTag marks a post that reached the inbox under suspicion.
+const flaggedTag = "potential_spam"
+
+const maxHeaderBytes = 2048
+
+// Post is what a visitor sent.
+type Post struct {
+	Sender
+	Fields              fields.List
+	Files               []store.File
+	FilesDigest         []byte
+	UserAgent, Referrer string
+}
+
+func (p Post) submission() sieve.Submission {
+	s := sieve.Submission{
+		IP: p.IP, LimitKey: p.LimitKey, UserAgent: p.UserAgent, Referrer: p.Referrer, FilesDigest: p.FilesDigest,
+		Fields: make([]sieve.Field, 0, len(p.Fields)),
+	}
+	for name, value := range p.Fields.Leaves() {
+		s.Fields = append(s.Fields, sieve.Field{Name: name, Value: value})
+	}
+	return s
+}
+
+// Accepted is all that an entrance learns about a stored post, so that it
+// cannot give the verdict away.
+type Accepted struct {
+	ID string
+	// Delay is the tarpit that the owner asked for.
+	Delay time.Duration
+}
+
+// Submit scores a post that [App.Admit] let in, and returns once it is on disk.
+func (a *App) Submit(ctx context.Context, form *Form, post Post) (Accepted, error) {
+	// The whole post has arrived, so it is kept even if its sender hangs up.
+	ctx = context.WithoutCancel(ctx)
+	scored := post.submission()
+	if len(post.Files) == 0 && isBlank(form, scored.Fields) {
+		return Accepted{}, &Error{Code: Empty, Message: "The form is empty. Fill it in, and check that each field has a name attribute."}
+	}
+
+	receipt := form.Engine.Accept(ctx, scored)
+	if r := receipt.Refusal; r != nil && r.Field != "" {
+		return Accepted{}, &Error{Code: Invalid, Message: r.Message, Problems: invalid.Problems{{Key: r.Field, Message: r.Message}}}
+	} else if r != nil {
+		return Accepted{}, &Error{Code: RateLimited, Message: r.Message, RetryAfter: r.RetryAfter}
+	}
+
+	// A repeat goes to the store too, under the first one's ID. That way its
+	// reply also waits for the disk, and it is kept if the first one failed.
+	sub := a.record(form, post, receipt)
+	added, err := !receipt.Repeat, error(nil)
+	if sub.Status == store.Spam && form.Settings.SpamRetentionDays == 0 {
+		err = a.Store.CountPost(sub, receipt.Repeat)
+	} else {
+		added, err = a.Store.AddPost(sub)
+	}
+	if err != nil {
+		_ = form.Engine.Undo(ctx, receipt) // at worst the token counts as missing next time
+		return Accepted{}, a.failure(err, "")
+	}
+
+	if added {
+		a.logVerdict(ctx, "post", form, receipt.Report, slog.String("id", sub.ID))
+		a.watchDominance(form, post, receipt.Report)
+	}
+	delay := form.Settings.ResponseDelay.CleanMS
+	if sub.Status != store.Inbox {
+		delay = form.Settings.ResponseDelay.SpamMS
+	}
+	return Accepted{ID: sub.ID, Delay: time.Duration(delay) * time.Millisecond}, nil
+}
+
+// Check scores a post that is stored elsewhere, or nowhere.
+func (w Workspace) Check(ctx context.Context, formName string, post Post, dryRun bool) (sieve.Report, error) {
+	form, err := w.Form(ctx, formName)
+	if err != nil {
+		return sieve.Report{}, err
+	}
+	if dryRun {
+		return form.Engine.Score(ctx, post.submission()), nil
+	}
+	report := form.Engine.Check(ctx, post.submission())
+	w.app.logVerdict(ctx, "check", form, report)
+	return report, nil
+}
+
+// isBlank counts a trap like any other field, or the reply would show which field is one.
+func isBlank(form *Form, posted []sieve.Field) bool {
+	for _, f := range posted {
+		if strings.TrimSpace(f.Value) == "" {
+			continue
+		}
+		if role := form.Engine.Role(f.Name); role == sieve.Content || role == sieve.Trap {
+			return false
+		}
+	}
+	return true
+}
+
+func (a *App) record(form *Form, post Post, receipt sieve.Receipt) store.Submission {
+	sub := store.Submission{
+		ID: receipt.ID, FormID: form.ID, CreatedAt: a.Now(), Status: store.Inbox, Report: receipt.Report, Files: post.Files,
+		Fields:    post.Fields.Filter(func(path string) bool { return form.Engine.Role(path) == sieve.Content }),
+		UserAgent: post.UserAgent[:min(len(post.UserAgent), maxHeaderBytes)],
+		Referrer:  post.Referrer[:min(len(post.Referrer), maxHeaderBytes)],
+	}
+	if post.IP.IsValid() {
+		sub.IP = post.IP.String()
+	}
+	switch receipt.Report.Action {
+	case sieve.Processed:
+	case sieve.Flagged:
+		sub.Tags = []string{flaggedTag}
+	case sieve.Quarantined:
+		sub.Status = store.Quarantine
+	case sieve.Rejected:
+		sub.Status = store.Spam
+	}
+	return sub
+}
+
+// logVerdict logs signals by name only, since their reasons quote the visitor.
+func (a *App) logVerdict(ctx context.Context, event string, form *Form, report sieve.Report, more ...slog.Attr) {
+	names := make([]string, len(report.Signals))
+	for i, signal := range report.Signals {
+		names[i] = signal.Name
+	}
+	a.Log.LogAttrs(ctx, slog.LevelInfo, event, append(more,
+		slog.String("form", form.Slug), slog.String("verdict", string(report.Verdict)), slog.Int("score", report.TotalScore),
+		slog.String("action", string(report.Action)), slog.Any("signals", names))...)
+}

@@ -1,0 +1,52 @@
+package app
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/formsieve/formsieve/internal/settings"
+)
+
+const sweepInterval = time.Minute
+
+// KeepSweeping sweeps now and then every minute, until ctx ends.
+func (a *App) KeepSweeping(ctx context.Context) {
+	ticker := time.NewTicker(sweepInterval)
+	defer ticker.Stop()
+	for {
+		if err := a.Sweep(ctx); err != nil && ctx.Err() == nil {
+			a.Log.Error("the sweep failed, and will run again in a minute", "error", err)
+		}
+		select {
+		case <-ctx.Done():
+			return
+		case <-ticker.C:
+		}
+	}
+}
+
+// Sweep deletes spam whose retention has ended, and the posts of deleted
+// forms. Quarantine never expires.
+func (a *App) Sweep(ctx context.Context) error {
+	forms, err := a.Store.AllForms(ctx)
+	if err != nil {
+		return err
+	}
+	var failures []error
+	for _, f := range forms {
+		s, err := settings.Load(f.Kind, f.Settings)
+		if err != nil {
+			failures = append(failures, err)
+			continue
+		}
+		n, err := a.Store.ExpireSpam(ctx, f.ID, a.Now().UTC().AddDate(0, 0, -s.SpamRetentionDays))
+		if n > 0 {
+			a.Log.Info("spam expired", "form", f.Slug, "deleted", n)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return errors.Join(append(failures, a.Store.SweepDeletedForms(ctx, a.Now()))...)
+}

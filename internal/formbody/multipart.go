@@ -1,0 +1,190 @@
+package formbody
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"hash"
+	"io"
+	"mime"
+	"mime/multipart"
+	"strings"
+
+	"github.com/formsieve/formsieve/internal/fields"
+)
+
+// The limits on files.
+const (
+	maxFiles     = 10
+	maxFileBytes = 10 << 20
+	maxPostBytes = 25 << 20
+	// maxWireBytes leaves room for the fields and the headers of each part.
+	maxWireBytes    = maxPostBytes + 2*fields.MaxBytes
+	maxSalvageBytes = 100 << 20
+	maxLabelBytes   = 255
+
+	errTooManyFiles fields.LimitError = "The post has more than the limit of 10 files."
+	errFileTooBig   fields.LimitError = "A file is larger than the limit of 10 MiB."
+	errPostTooBig   fields.LimitError = "The post is larger than the limit of 25 MiB."
+)
+
+// sniffSize holds the longest boundary and the start of a header.
+const sniffSize = 128
+
+// sniffBoundary returns the boundary if head opens a multipart body.
+func sniffBoundary(head []byte) string {
+	line, rest, _ := bytes.Cut(bytes.TrimLeft(head, "\r\n"), []byte("\n"))
+	boundary, opens := bytes.CutPrefix(bytes.TrimSpace(line), []byte("--"))
+	if !opens || !bytes.HasPrefix(bytes.ToLower(rest), []byte("content-")) {
+		return ""
+	}
+	return string(boundary)
+}
+
+type multipartReader struct {
+	Body
+	budget    fields.Budget
+	parts     int
+	fileBytes int64
+	digest    hash.Hash
+	salvage   bool
+	overLimit error // the first limit on files that was passed
+	// labelled holds the text of parts that name a charset of their own.
+	labelled map[int]string
+}
+
+func readMultipart(r io.Reader, boundary, charset string, o Options) (Body, error) {
+	wire := &wireReader{r: r, left: maxWireBytes}
+	if o.Salvage {
+		wire.left = maxSalvageBytes
+	} else if o.Length > maxWireBytes {
+		return Body{}, errPostTooBig
+	}
+	m := multipartReader{digest: sha256.New(), salvage: o.Salvage, labelled: map[int]string{}}
+	err := m.readParts(multipart.NewReader(wire, boundary))
+
+	decodeFields(m.Fields, charset)
+	for i, text := range m.labelled {
+		m.Fields[i].Text = text
+	}
+	for i, f := range m.Files {
+		m.Files[i].Field, m.Files[i].Name = label(f.Field, m.Fields.Get("_charset_")), label(f.Name, m.Fields.Get("_charset_"))
+		m.FilesDigest = m.digest.Sum(nil)
+	}
+
+	_, isLimit := errors.AsType[fields.LimitError](err)
+	switch {
+	case m.overLimit != nil:
+		err = m.overLimit
+	case err == nil || isLimit:
+	case wire.err != nil:
+		err = explain(wire.err)
+	case wire.read == 0:
+		err = unreadable("The body is empty.")
+	case m.parts == 0:
+		err = unreadable("The body has no part that opens with the boundary named in Content-Type. " +
+			"When sending FormData, do not set Content-Type yourself.")
+	case errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF):
+		err = unreadable("The multipart body was cut off before its closing boundary.")
+	default:
+		err = unreadable(fmt.Sprintf("The multipart body is malformed at part %d.", m.parts))
+	}
+	return m.Body, err
+}
+
+func (m *multipartReader) readParts(parts *multipart.Reader) error {
+	for {
+		part, err := parts.NextPart()
+		if err == io.EOF { //nolint:errorlint // a wrapped EOF is a body with no closing boundary
+			return nil
+		}
+		if err != nil {
+			return err
+		}
+		if m.parts++; m.parts > fields.MaxCount+maxFiles {
+			return fields.ErrTooMany
+		}
+		_, params, _ := mime.ParseMediaType(part.Header.Get("Content-Disposition"))
+		if fileName, isFile := params["filename"]; isFile {
+			err = m.readFile(part, params["name"], fileName)
+		} else {
+			err = m.readField(part, params["name"])
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+func (m *multipartReader) readField(part *multipart.Part, name string) error {
+	value, err := io.ReadAll(io.LimitReader(part, int64(m.budget.Left())+1))
+	if err == nil {
+		err = m.budget.Spend(len(name) + len(value))
+	}
+	if len(m.Fields) == fields.MaxCount {
+		return err
+	}
+	if _, params, _ := mime.ParseMediaType(part.Header.Get("Content-Type")); legacy(params["charset"]) != nil {
+		m.labelled[len(m.Fields)] = decodeText(string(value), params["charset"])
+	}
+	m.Fields = append(m.Fields, fields.Field{Name: name, Text: string(value)})
+	return err
+}
+
+func (m *multipartReader) readFile(part *multipart.Part, field, name string) error {
+	size, err := io.Copy(m.digest, io.LimitReader(part, maxFileBytes+1))
+	if err != nil || (name == "" && size == 0) { // a file input that was left empty
+		return err
+	}
+	_, _ = fmt.Fprintf(m.digest, "%q %q %d", field, name, size) // a hash cannot fail
+	m.fileBytes += size
+	m.FileFields = append(m.FileFields, label(field, ""))
+
+	var over error
+	switch {
+	case size > maxFileBytes:
+		over = errFileTooBig
+	case len(m.Files) == maxFiles:
+		over = errTooManyFiles
+	case m.fileBytes > maxPostBytes:
+		over = errPostTooBig
+	default:
+		// Old browsers send the whole path.
+		name = name[strings.LastIndexAny(name, `/\`)+1:]
+		m.Files = append(m.Files, File{Field: field, Name: name, Type: label(part.Header.Get("Content-Type"), ""), Size: size})
+		return nil
+	}
+	if m.overLimit == nil {
+		m.overLimit = over
+	}
+	if m.salvage {
+		return nil
+	}
+	return over
+}
+
+// label makes a header's text short and valid.
+func label(s, charset string) string {
+	s = decodeText(s, charset)
+	return strings.ToValidUTF8(s[:min(len(s), maxLabelBytes)], "")
+}
+
+// wireReader caps the body, and remembers a failure of the connection, which
+// mime/multipart would report as bad syntax.
+type wireReader struct {
+	r          io.Reader
+	left, read int64
+	err        error
+}
+
+func (w *wireReader) Read(p []byte) (int, error) {
+	n, err := w.r.Read(p)
+	if w.read += int64(n); w.read > w.left {
+		err = errPostTooBig
+	}
+	if err != nil && !errors.Is(err, io.EOF) {
+		w.err = err
+	}
+	return n, err
+}

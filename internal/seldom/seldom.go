@@ -1,0 +1,18 @@
+// Package seldom keeps a fault that every request hits from flooding the log.
+package seldom
+
+import (
+	"sync/atomic"
+	"time"
+)
+
+// Gate opens at most once in a while. The zero value is ready to open.
+type Gate struct {
+	next atomic.Int64
+}
+
+// Open reports whether the gate opens now. If so, it stays shut for pause.
+func (g *Gate) Open(now time.Time, pause time.Duration) bool {
+	next := g.next.Load()
+	return now.UnixNano() >= next && g.next.CompareAndSwap(next, now.Add(pause).UnixNano())
+}

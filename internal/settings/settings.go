@@ -1,0 +1,90 @@
+// Package settings holds a form's settings. Only what the owner has set is
+// stored, so that everything else follows the defaults.
+package settings
+
+import "github.com/formsieve/formsieve/sieve"
+
+// The kinds of form.
+const (
+	Contact = "contact"
+	Signup  = "signup"
+)
+
+// Settings are the effective settings of a form. docs/settings.md describes them.
+type Settings struct {
+	RateLimit int `json:"rate_limit"`
+	sieve.Policy
+	SpamRetentionDays  int           `json:"spam_retention_days"`
+	MinIntervalSeconds int           `json:"min_interval_seconds"`
+	ResponseDelay      ResponseDelay `json:"response_delay"`
+	Challenge          Challenge     `json:"challenge"`
+	AllowedOrigins     []string      `json:"allowed_origins"`
+	RedirectURL        string        `json:"redirect_url"`
+	Uploads            Uploads       `json:"uploads"`
+	Notify             Notify        `json:"notify"`
+}
+
+// ResponseDelay is the tarpit.
+type ResponseDelay struct {
+	CleanMS int `json:"clean_ms"`
+	SpamMS  int `json:"spam_ms"`
+}
+
+// Challenge chooses a CAPTCHA.
+type Challenge struct {
+	Mode     string `json:"mode" enum:"off,progressive,always"`
+	Provider string `json:"provider" enum:"altcha,turnstile,hcaptcha,recaptcha_v2,recaptcha_v3"`
+	SiteKey  string `json:"site_key,omitempty"`
+	Secret   string `json:"secret,omitempty" writeOnly:"true"`
+}
+
+// Uploads restricts attachments.
+type Uploads struct {
+	Enabled  bool     `json:"enabled"`
+	Types    []string `json:"types"`
+	QuotaMiB int      `json:"quota_mib"`
+}
+
+// Notify lists who hears about a post.
+type Notify struct {
+	Emails   []string  `json:"emails"`
+	Webhooks []Webhook `json:"webhooks"`
+}
+
+// Webhook is one receiver.
+type Webhook struct {
+	URL    string `json:"url"`
+	Kind   string `json:"kind" enum:"json,slack,discord"`
+	Secret string `json:"secret"`
+}
+
+// Shown returns the settings without the write-only ones.
+func (s Settings) Shown() Settings {
+	s.Challenge.Secret = ""
+	return s
+}
+
+const defaultRateLimit = 10
+
+// defaults depend on the hard limit, which two soft limits follow until they are set.
+func defaults(kind string, rateLimit int) Settings {
+	s := Settings{
+		RateLimit:          rateLimit,
+		Policy:             sieve.DefaultPolicy(),
+		SpamRetentionDays:  30,
+		MinIntervalSeconds: 30,
+		Challenge:          Challenge{Mode: "off", Provider: "altcha"},
+		AllowedOrigins:     []string{},
+		Uploads:            Uploads{Enabled: true, Types: []string{}, QuotaMiB: 1024},
+		Notify:             Notify{Emails: []string{}, Webhooks: []Webhook{}},
+	}
+	s.RateLimits.PerIPMinute = sieve.SoftLimit((rateLimit + 1) / 2)
+	s.RateLimits.PerIPHour = sieve.SoftLimit(2 * rateLimit)
+	if kind == Signup {
+		s.Timing.MinFillSeconds, s.Timing.MaxFillSeconds = 3, 3600
+		s.RateLimits.PerIPHour, s.RateLimits.PerDeviceDay = 5, 3
+		s.Email.CheckMX = true
+		s.Challenge.Mode = "progressive"
+	}
+	return s
+}

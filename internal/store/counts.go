@@ -1,0 +1,98 @@
+package store
+
+import (
+	"cmp"
+	"context"
+	"database/sql"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+)
+
+// The kinds of count.
+const (
+	byStatus  = "status"
+	byVerdict = "verdict"
+	bySignal  = "signal"
+)
+
+type countKey struct {
+	formID, day, kind, name string
+}
+
+type counts map[countKey]int64
+
+func dayOf(t time.Time) string { return t.UTC().Format(time.DateOnly) }
+
+func (c counts) addPost(s *Submission) {
+	day := dayOf(s.CreatedAt)
+	c[countKey{s.FormID, day, byStatus, string(s.Status)}]++
+	c[countKey{s.FormID, day, byVerdict, string(s.Report.Verdict)}]++
+	for _, signal := range s.Report.Signals {
+		c[countKey{s.FormID, day, bySignal, storable(signal.Name)}]++
+	}
+}
+
+// addCounts writes in sorted order, so that two transactions cannot deadlock.
+func addCounts(ctx context.Context, tx *sql.Tx, c counts) error {
+	keys := slices.SortedFunc(maps.Keys(c), func(a, b countKey) int {
+		return cmp.Or(cmp.Compare(a.formID, b.formID), cmp.Compare(a.day, b.day), cmp.Compare(a.kind, b.kind), cmp.Compare(a.name, b.name))
+	})
+	const rowsPerStatement = 100
+	for chunk := range slices.Chunk(keys, rowsPerStatement) {
+		var args []any
+		rows := make([]string, len(chunk))
+		for i, key := range chunk {
+			rows[i] = "(" + placeholders(len(args)+1, 5) + ")"
+			args = append(args, key.formID, key.day, key.kind, key.name, c[key])
+		}
+		_, err := change(ctx, tx, "INSERT INTO counts (form_id, day, kind, name, n) VALUES "+strings.Join(rows, ", ")+
+			" ON CONFLICT (form_id, day, kind, name) DO UPDATE SET n = counts.n + excluded.n", args...)
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Stats count every post that a form has taken, deleted or not.
+type Stats struct {
+	Total                                int64
+	ByStatus, ByVerdict, BySignal, ByDay map[string]int64
+}
+
+// Stats reads only the daily counts, so its cost does not grow with the posts.
+func (s *Store) Stats(ctx context.Context, formID string) (Stats, error) {
+	type total struct {
+		kind, name string
+		n          int64
+	}
+	totals, err := all(ctx, s.read, func(rows *sql.Rows) (t total, err error) {
+		err = rows.Scan(&t.kind, &t.name, &t.n)
+		return t, err
+	}, `SELECT kind, name, CAST(SUM(n) AS BIGINT) FROM counts WHERE form_id = $1 GROUP BY kind, name
+		UNION ALL
+		SELECT 'day', day, CAST(SUM(n) AS BIGINT) FROM counts WHERE form_id = $1 AND kind = 'verdict' GROUP BY day`, formID)
+
+	stats := Stats{
+		ByStatus:  map[string]int64{string(Inbox): 0, string(Quarantine): 0, string(Spam): 0},
+		ByVerdict: map[string]int64{"clean": 0, "suspicious": 0, "likely_spam": 0, "definite_spam": 0},
+		BySignal:  map[string]int64{},
+		ByDay:     map[string]int64{},
+	}
+	for _, t := range totals {
+		switch t.kind {
+		case byStatus:
+			stats.ByStatus[t.name] = t.n
+		case byVerdict:
+			stats.ByVerdict[t.name] = t.n
+			stats.Total += t.n
+		case bySignal:
+			stats.BySignal[t.name] = t.n
+		case "day":
+			stats.ByDay[t.name] = t.n
+		}
+	}
+	return stats, err
+}

@@ -1,0 +1,42 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"time"
+)
+
+// Key is an API key, of which only the hash and the first characters (its ID) are kept.
+type Key struct {
+	ID, WorkspaceID, Hash, Scope string
+	CreatedAt                    time.Time
+}
+
+const selectKeys = "SELECT id, workspace_id, hash, scope, created_at FROM api_keys"
+
+func scanKey(rows *sql.Rows) (k Key, err error) {
+	err = rows.Scan(&k.ID, &k.WorkspaceID, &k.Hash, &k.Scope, micros{&k.CreatedAt})
+	return k, err
+}
+
+// AddKey stores a key.
+func (s *Store) AddKey(ctx context.Context, k Key) error {
+	_, err := change(ctx, s.write, "INSERT INTO api_keys (id, workspace_id, hash, scope, created_at) VALUES ($1, $2, $3, $4, $5)",
+		k.ID, k.WorkspaceID, k.Hash, k.Scope, k.CreatedAt.UnixMicro())
+	return err
+}
+
+// KeyByHash finds a key.
+func (s *Store) KeyByHash(ctx context.Context, hash string) (Key, error) {
+	return one(ctx, s.read, scanKey, selectKeys+" WHERE hash = $1", hash)
+}
+
+// Keys lists a workspace's keys, oldest first.
+func (s *Store) Keys(ctx context.Context, workspaceID string) ([]Key, error) {
+	return all(ctx, s.read, scanKey, selectKeys+" WHERE workspace_id = $1 ORDER BY created_at, id", workspaceID)
+}
+
+// DeleteKey removes a key.
+func (s *Store) DeleteKey(ctx context.Context, id string) error {
+	return mustChange(ctx, s.write, ErrNotFound, "DELETE FROM api_keys WHERE id = $1", storable(id))
+}

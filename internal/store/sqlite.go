@@ -1,0 +1,113 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"fmt"
+	"net/url"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/pressly/goose/v3"
+	_ "modernc.org/sqlite" // the driver
+)
+
+// SQLiteFile is the database's name in the data folder.
+const SQLiteFile = "formsieve.db"
+
+const sqliteReaders = 4
+
+type sqlite struct {
+	insert *sql.Stmt
+}
+
+// OpenSQLite opens the store in a data folder, creating and migrating it as
+// needed. Other processes may have it open too.
+func OpenSQLite(ctx context.Context, dir string) (*Store, error) {
+	path, err := createPrivately(dir)
+	if err != nil {
+		return nil, fmt.Errorf("cannot use the data folder: %w", err)
+	}
+	// FULL makes each commit wait for the disk. One connection writes, and takes
+	// its lock up front, so that it waits for another process instead of failing.
+	write, err := openSQLiteFile(path, 1, "_txlock=immediate", "_pragma=journal_mode(WAL)", "_pragma=synchronous(FULL)",
+		"_pragma=foreign_keys(ON)", "_pragma=journal_size_limit(67108864)", "_pragma=wal_autocheckpoint(4000)",
+		"_pragma=cache_size(-8000)")
+	if err != nil {
+		return nil, err
+	}
+	read, err := openSQLiteFile(path, sqliteReaders, "_pragma=query_only(ON)")
+	if err != nil {
+		return nil, err
+	}
+	d := new(sqlite)
+	s := &Store{read: read, write: write, dialect: d}
+	if err = s.migrate(ctx); err == nil {
+		d.insert, err = write.PrepareContext(ctx, "INSERT INTO submissions ("+postColumns+") VALUES ("+
+			placeholders(1, len(postRow{}.values()))+") ON CONFLICT (id) DO NOTHING")
+	}
+	if err != nil {
+		_ = s.Close()
+		return nil, fmt.Errorf("cannot open %s: %w", path, err)
+	}
+	s.writer = startWriter(s)
+	return s, nil
+}
+
+// createPrivately makes the file before SQLite does, which would let other
+// users read it. SQLite gives its side files the same mode.
+func createPrivately(dir string) (string, error) {
+	path, err := filepath.Abs(filepath.Join(dir, SQLiteFile))
+	if err != nil {
+		return "", err
+	}
+	if err := os.MkdirAll(dir, 0o700); err != nil {
+		return "", err
+	}
+	// Exclusive, because closing any handle on an open database drops its locks.
+	file, err := os.OpenFile(path, os.O_CREATE|os.O_EXCL|os.O_WRONLY, 0o600)
+	if os.IsExist(err) {
+		return path, nil
+	}
+	if err != nil {
+		return "", err
+	}
+	return path, file.Close()
+}
+
+func openSQLiteFile(path string, connections int, options ...string) (*sql.DB, error) {
+	uri := url.URL{
+		Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"),
+		RawQuery: strings.Join(append([]string{"_pragma=busy_timeout(5000)", "_pragma=temp_store(MEMORY)"}, options...), "&"),
+	}
+	db, err := sql.Open("sqlite", uri.String())
+	if err != nil {
+		return nil, err
+	}
+	db.SetMaxOpenConns(connections)
+	db.SetMaxIdleConns(connections)
+	return db, nil
+}
+
+func (*sqlite) migration() (goose.Dialect, string, []goose.ProviderOption) {
+	return goose.DialectSQLite3, "TEXT", nil
+}
+
+func (d *sqlite) insertPosts(ctx context.Context, tx *sql.Tx, rows []postRow) (map[string]bool, error) {
+	// The driver starts a goroutine for each statement that can be cancelled.
+	ctx = context.WithoutCancel(ctx)
+	insert := tx.StmtContext(ctx, d.insert)
+	defer insert.Close()
+	added := make(map[string]bool, len(rows))
+	for _, row := range rows {
+		result, err := insert.ExecContext(ctx, row.values()...)
+		if err != nil {
+			return nil, err
+		}
+		if n, _ := result.RowsAffected(); n > 0 { // this driver never fails here
+			added[row.id] = true
+		}
+	}
+	return added, nil
+}

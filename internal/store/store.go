@@ -1,0 +1,127 @@
+// Package store keeps everything durable. Its queries are written to run
+// unchanged on each database; what differs is in a dialect.
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"time"
+
+	"github.com/pressly/goose/v3"
+)
+
+// Errors that callers tell apart. Any other means that the store cannot work now.
+var (
+	ErrNotFound = errors.New("not found")
+	ErrTaken    = errors.New("already taken")
+)
+
+// Store is an open database.
+type Store struct {
+	read, write *sql.DB
+	dialect     dialect
+	writer      *writer
+}
+
+// dialect is what one database does its own way.
+type dialect interface {
+	// migration returns how to migrate, and the column type behind KEY_TEXT.
+	migration() (name goose.Dialect, keyText string, options []goose.ProviderOption)
+	// insertPosts adds the rows whose ids are new, and returns those ids.
+	insertPosts(ctx context.Context, tx *sql.Tx, rows []postRow) (map[string]bool, error)
+}
+
+// Close commits the posts that are queued, and closes the database.
+func (s *Store) Close() error {
+	if s.writer != nil {
+		s.writer.close()
+	}
+	return errors.Join(s.read.Close(), s.write.Close())
+}
+
+// transact runs work in one write transaction.
+func (s *Store) transact(ctx context.Context, work func(*sql.Tx) error) error {
+	tx, err := s.write.BeginTx(ctx, nil)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = tx.Rollback() }() // does nothing after a commit
+	if err := work(tx); err != nil {
+		return err
+	}
+	return tx.Commit()
+}
+
+type executor interface {
+	ExecContext(ctx context.Context, query string, args ...any) (sql.Result, error)
+}
+
+// change runs a statement and returns how many rows it touched.
+func change(ctx context.Context, db executor, query string, args ...any) (int64, error) {
+	result, err := db.ExecContext(ctx, query, args...)
+	if err != nil {
+		return 0, err
+	}
+	return result.RowsAffected()
+}
+
+// mustChange runs a statement, and returns ifNone if it touched no row.
+func mustChange(ctx context.Context, db executor, ifNone error, query string, args ...any) error {
+	n, err := change(ctx, db, query, args...)
+	if err == nil && n == 0 {
+		return ifNone
+	}
+	return err
+}
+
+type querier interface {
+	QueryContext(ctx context.Context, query string, args ...any) (*sql.Rows, error)
+}
+
+// all runs a query and scans every row.
+func all[T any](ctx context.Context, db querier, scan func(*sql.Rows) (T, error), query string, args ...any) ([]T, error) {
+	rows, err := db.QueryContext(ctx, query, args...)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var list []T
+	for rows.Next() {
+		item, err := scan(rows)
+		if err != nil {
+			return nil, err
+		}
+		list = append(list, item)
+	}
+	return list, rows.Err()
+}
+
+// one is all for a query of at most one row.
+func one[T any](ctx context.Context, db querier, scan func(*sql.Rows) (T, error), query string, args ...any) (item T, err error) {
+	list, err := all(ctx, db, scan, query, args...)
+	if err != nil {
+		return item, err
+	}
+	if len(list) == 0 {
+		return item, ErrNotFound
+	}
+	return list[0], nil
+}
+
+func scanValue[T any](rows *sql.Rows) (value T, err error) {
+	err = rows.Scan(&value)
+	return value, err
+}
+
+// micros scans a stored time.
+type micros struct{ *time.Time }
+
+func (m micros) Scan(src any) error {
+	n, ok := src.(int64)
+	if !ok {
+		return errors.New("a stored time is not a number")
+	}
+	*m.Time = time.UnixMicro(n).UTC()
+	return nil
+}

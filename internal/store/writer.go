@@ -1,0 +1,105 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"sync"
+	"time"
+)
+
+const (
+	maxBatch      = 512
+	maxBatchBytes = 8 << 20
+	// commitDeadline bounds the wait for a database that hangs. It runs from
+	// when a post was queued, so that a backlog fails as fast as its head.
+	commitDeadline = 10 * time.Second
+)
+
+var errClosed = errors.New("the store is closed")
+
+// job is one post that waits for its commit.
+type job struct {
+	post *Submission
+	row  postRow
+	// keep is false if only the counts are kept. Then no row reveals a repeat,
+	// so the caller says.
+	keep, repeat bool
+
+	queued time.Time
+	added  bool
+	done   chan error
+}
+
+// writer commits whatever has queued while the last commit was on its way to
+// disk. One flush then serves many posts, and a lone post waits for nobody.
+type writer struct {
+	store   *Store
+	queue   chan *job
+	stopped chan struct{}
+
+	mu     sync.RWMutex // held to send, so that close cannot come between
+	closed bool
+
+	health health
+}
+
+func startWriter(s *Store) *writer {
+	w := &writer{store: s, queue: make(chan *job, maxBatch), stopped: make(chan struct{})}
+	go w.run()
+	return w
+}
+
+// submit takes no context: a queued post is committed even if its sender has gone.
+func (w *writer) submit(j *job) (added bool, err error) {
+	j.queued, j.done = time.Now(), make(chan error, 1)
+	w.mu.RLock()
+	if w.closed {
+		w.mu.RUnlock()
+		return false, errClosed
+	}
+	w.queue <- j
+	w.mu.RUnlock()
+	err = <-j.done
+	return err == nil && j.added, err
+}
+
+func (w *writer) close() {
+	w.mu.Lock()
+	if !w.closed {
+		w.closed = true
+		close(w.queue)
+	}
+	w.mu.Unlock()
+	<-w.stopped
+}
+
+func (w *writer) run() {
+	defer close(w.stopped)
+	for first := range w.queue {
+		batch, size := []*job{first}, len(first.row.data)
+		for len(w.queue) > 0 && len(batch) < maxBatch && size < maxBatchBytes {
+			next := <-w.queue
+			batch, size = append(batch, next), size+len(next.row.data)
+		}
+		ctx, cancel := context.WithDeadline(context.Background(), batch[len(batch)-1].queued.Add(commitDeadline))
+		w.health.record(w.commit(ctx, batch))
+		cancel()
+	}
+}
+
+// commit answers every job, and returns an error if none could be stored. A
+// batch that fails is split in halves, so that one bad row fails alone.
+func (w *writer) commit(ctx context.Context, batch []*job) error {
+	err := w.store.commitPosts(ctx, batch)
+	if err != nil && len(batch) > 1 && ctx.Err() == nil {
+		half := len(batch) / 2
+		if left, right := w.commit(ctx, batch[:half]), w.commit(ctx, batch[half:]); left != nil {
+			return right
+		}
+		return nil
+	}
+	for _, j := range batch {
+		j.done <- err
+	}
+	return err
+}

@@ -1,0 +1,56 @@
+// Package intake serves visitors: form posts, tokens and the pages around them.
+package intake
+
+import (
+	"encoding/json"
+	"net/http"
+	"time"
+
+	"github.com/formsieve/formsieve/internal/app"
+	"github.com/formsieve/formsieve/internal/web/client"
+)
+
+// Demo says who is shown /demo.
+type Demo int
+
+// The choices.
+const (
+	DemoOff    Demo = iota
+	DemoDirect      // only requests that came through no proxy
+	DemoOn
+)
+
+// Handler serves the public routes.
+type Handler struct {
+	App     *app.App
+	Clients *client.Finder
+	// BaseURL has no final slash.
+	BaseURL string
+	Demo    Demo
+	// BodyGrace is the time that a body gets before it must keep a minimum pace.
+	BodyGrace time.Duration
+	// Stopping is closed at shutdown, and ends the tarpit's waits.
+	Stopping <-chan struct{}
+}
+
+// Register adds the routes to mux.
+func (h *Handler) Register(mux *http.ServeMux) {
+	mux.HandleFunc("POST /f/{form}", h.post)
+	mux.HandleFunc("POST /f/{form}/{$}", h.post)
+	mux.HandleFunc("GET /f/{form}/token", h.token)
+	mux.HandleFunc("OPTIONS /f/", h.preflight)
+	mux.HandleFunc("/f/", h.stray)
+	mux.HandleFunc("GET /thanks", h.thanks)
+	if h.Demo != DemoOff {
+		mux.HandleFunc("GET /demo", h.demo)
+	}
+}
+
+func writeJSON(w http.ResponseWriter, status int, body any) {
+	h := w.Header()
+	h.Set("Content-Type", "application/json")
+	h.Set("Cache-Control", "no-store")
+	h.Set("X-Content-Type-Options", "nosniff")
+	w.WriteHeader(status)
+	_ = json.NewEncoder(w).Encode(body) // the visitor has gone
+}

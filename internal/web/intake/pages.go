@@ -1,0 +1,68 @@
+package intake
+
+import (
+	"net/http"
+	"net/url"
+	"strings"
+
+	"github.com/formsieve/formsieve/internal/app"
+	"github.com/formsieve/formsieve/internal/formbody"
+	"github.com/formsieve/formsieve/internal/origin"
+	"github.com/formsieve/formsieve/internal/web/client"
+	"github.com/formsieve/formsieve/internal/web/page"
+)
+
+func (h *Handler) thanks(w http.ResponseWriter, r *http.Request) {
+	var p page.Thanks
+	// A post resent from an error page has that page as its referrer, which is no place to go back to.
+	if back, err := url.Parse(r.Referer()); err == nil && origin.Of(r.Referer()) != "" &&
+		(back.Host != r.Host || !strings.Contains(back.Path, "/f/")) {
+		p = page.Thanks{Back: back.String(), Site: back.Host}
+	}
+	p.Write(w)
+}
+
+// demo can carry its token in the page, because the page is never cached.
+func (h *Handler) demo(w http.ResponseWriter, r *http.Request) {
+	if h.Demo == DemoDirect && client.ViaProxy(r) {
+		http.NotFound(w, r)
+		return
+	}
+	form, err := h.App.PublicForm(r.Context(), app.DefaultForm)
+	if err != nil {
+		refused := refusalOf(err)
+		if refused.status == http.StatusNotFound {
+			refused.message = `The demo posts to the form "` + app.DefaultForm + `", which has been renamed or deleted.`
+		}
+		h.refuse(w, r, refused, nil, formbody.Body{})
+		return
+	}
+	page.Demo{
+		Action: "f/" + form.Slug, Token: form.Engine.Token(r.Context(), ""),
+		ListURL: h.BaseURL + "/api/v1/forms/" + form.Slug + "/submissions",
+	}.Write(w)
+}
+
+// stray answers the rest of /f/, most often a form that lacks method="post".
+func (h *Handler) stray(w http.ResponseWriter, r *http.Request) {
+	allowCrossOrigin(w, r)
+	name := strings.TrimSuffix(strings.TrimPrefix(r.URL.Path, "/f/"), "/")
+	refused := &refusal{status: http.StatusMethodNotAllowed, message: `Only POST is accepted here. Give the form method="post".`}
+	form, err := h.App.Admit(r.Context(), name, h.Clients.Sender(r), false)
+	if err != nil {
+		refused = refusalOf(err)
+	} else {
+		w.Header().Set("Allow", "POST, OPTIONS")
+	}
+
+	var body formbody.Body
+	switch {
+	case !prefersHTML(r):
+	case r.Method == http.MethodPost:
+		body, _ = h.readBody(w, r, true)
+	default:
+		body, _ = formbody.Read(strings.NewReader(r.URL.RawQuery), formbody.Options{})
+	}
+	r.SetPathValue("form", name)
+	h.refuse(w, r, refused, form, body)
+}

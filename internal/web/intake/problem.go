@@ -1,0 +1,79 @@
+package intake
+
+import (
+	"cmp"
+	"fmt"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/formsieve/formsieve/internal/app"
+	"github.com/formsieve/formsieve/internal/formbody"
+	"github.com/formsieve/formsieve/internal/web/page"
+	"github.com/formsieve/formsieve/sieve"
+)
+
+var titles = map[int]string{
+	http.StatusBadRequest:            "The form could not be read",
+	http.StatusForbidden:             "This site cannot use this form",
+	http.StatusNotFound:              "Form not found",
+	http.StatusMethodNotAllowed:      "This address takes form posts",
+	http.StatusRequestEntityTooLarge: "That is too much to send",
+	http.StatusUnprocessableEntity:   "Please check your email address",
+	http.StatusTooManyRequests:       "Please wait a moment",
+	http.StatusServiceUnavailable:    "Please try again",
+}
+
+// problemPage gives people their text back, with a way to send it again where
+// that can help. Passwords are never shown.
+func (h *Handler) problemPage(r *http.Request, refused *refusal, form *app.Form, body formbody.Body) page.Problem {
+	p := page.Problem{Title: titles[refused.status], Message: refused.message}
+	if refused.status == http.StatusTooManyRequests {
+		p.Message += " You can try again in " + describeWait(refused.seconds()) + "."
+	}
+	// Our own page is an allowed origin, so it must not resend for one that is not.
+	if refused.status != http.StatusNotFound && (form == nil || h.originAllowed(r, form)) {
+		p.Action = "./" + url.PathEscape(r.PathValue("form"))
+		if strings.HasSuffix(r.URL.Path, "/") {
+			p.Action = "./"
+		}
+	}
+
+	role := sieve.RoleOf
+	if form != nil {
+		role = form.Engine.Role
+	}
+	toCorrect := refused.field
+	for name, value := range body.Fields.Leaves() {
+		f := page.Field{Name: name, Value: value}
+		switch role(name) {
+		case sieve.Content:
+			if name == toCorrect && name != "" && value != "" {
+				f.Error, toCorrect = refused.message, ""
+			}
+			p.Fields = append(p.Fields, f)
+		case sieve.Control, sieve.Trap:
+			if name != "_charset_" { // the page is UTF-8, whatever the first one was
+				p.Hidden = append(p.Hidden, f)
+			}
+		case sieve.Password:
+		}
+	}
+	for _, name := range body.FileFields {
+		if name = cmp.Or(name, "file"); !slices.Contains(p.FileFields, name) {
+			p.FileFields = append(p.FileFields, name)
+		}
+	}
+	return p
+}
+
+func describeWait(seconds int) string {
+	switch {
+	case seconds == 1:
+		return "a second"
+	case seconds <= 90:
+		return fmt.Sprintf("%d seconds", seconds)
+	}
+	return fmt.Sprintf("%d minutes", (seconds+59)/60)
+}

@@ -1,0 +1,98 @@
+package intake
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"net/http"
+	"strconv"
+	"time"
+
+	"github.com/formsieve/formsieve/internal/app"
+	"github.com/formsieve/formsieve/internal/fields"
+	"github.com/formsieve/formsieve/internal/formbody"
+)
+
+// refusal is a reply other than success.
+type refusal struct {
+	status     int
+	message    string
+	retryAfter time.Duration
+	// field is the email field to correct, for a 422.
+	field       string
+	overCeiling bool
+}
+
+var statuses = map[app.Code]int{
+	app.Unavailable: http.StatusServiceUnavailable,
+	app.NotFound:    http.StatusNotFound,
+	app.Invalid:     http.StatusUnprocessableEntity,
+	app.Empty:       http.StatusBadRequest,
+	app.OverCeiling: http.StatusTooManyRequests,
+	app.RateLimited: http.StatusTooManyRequests,
+}
+
+func refusalOf(err error) *refusal {
+	e := app.AsError(err)
+	r := &refusal{status: statuses[e.Code], message: e.Message, retryAfter: e.RetryAfter, overCeiling: e.Code == app.OverCeiling}
+	if len(e.Problems) > 0 {
+		r.field = e.Problems[0].Key
+	}
+	return r
+}
+
+func unreadable(err error) *refusal {
+	if _, isLimit := errors.AsType[fields.LimitError](err); isLimit {
+		return &refusal{status: http.StatusRequestEntityTooLarge, message: err.Error()}
+	}
+	return &refusal{status: http.StatusBadRequest, message: err.Error()}
+}
+
+func wrongOrigin(r *http.Request) *refusal {
+	return &refusal{
+		status:  http.StatusForbidden,
+		message: fmt.Sprintf("This form does not take posts from the origin %.200s. Its owner can add that to allowed_origins.", claimedOrigin(r)),
+	}
+}
+
+// seconds rounds up, so that a client that waits this long gets in.
+func (r *refusal) seconds() int {
+	return max(1, int(math.Ceil(r.retryAfter.Seconds())))
+}
+
+type fieldError struct {
+	Field   string `json:"field"`
+	Code    string `json:"code"`
+	Message string `json:"message"`
+}
+
+// refuse answers a program in JSON, and a browser with a page. form may be nil.
+func (h *Handler) refuse(w http.ResponseWriter, r *http.Request, refused *refusal, form *app.Form, body formbody.Body) {
+	reply := struct {
+		Error      string       `json:"error"`
+		RetryAfter int          `json:"retry_after,omitempty"`
+		Errors     []fieldError `json:"errors,omitempty"`
+	}{Error: refused.message}
+
+	header := w.Header()
+	if refused.retryAfter > 0 {
+		header.Set("Retry-After", strconv.Itoa(refused.seconds()))
+	}
+	switch {
+	case refused.overCeiling:
+		reply.Error, reply.RetryAfter = "Rate limit exceeded", refused.seconds()
+		header.Set("X-RateLimit-Limit", strconv.Itoa(h.App.IPCeiling))
+		header.Set("X-RateLimit-Remaining", "0")
+		header.Set("X-RateLimit-Reset", strconv.FormatInt(h.App.Now().Add(refused.retryAfter+time.Second-1).Unix(), 10))
+	case refused.status == http.StatusTooManyRequests:
+		reply.Error = "rate_limited"
+	case refused.field != "":
+		reply.Errors = []fieldError{{Field: refused.field, Code: "TYPE_EMAIL", Message: refused.message}}
+	}
+
+	if prefersHTML(r) {
+		h.problemPage(r, refused, form, body).Write(w, refused.status)
+		return
+	}
+	writeJSON(w, refused.status, reply)
+}

@@ -1,0 +1,81 @@
+// Package web puts the routes together and runs the HTTP server.
+package web
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"net"
+	"net/http"
+	"time"
+
+	"github.com/formsieve/formsieve/internal/app"
+	"github.com/formsieve/formsieve/internal/iprange"
+	"github.com/formsieve/formsieve/internal/web/api"
+	"github.com/formsieve/formsieve/internal/web/client"
+	"github.com/formsieve/formsieve/internal/web/intake"
+)
+
+const (
+	defaultBodyGrace = 10 * time.Second
+	// drainTime is under the 30 s that container runtimes commonly allow.
+	drainTime = 25 * time.Second
+)
+
+// Config is how the server meets the network.
+type Config struct {
+	BaseURL        string
+	TrustedProxies iprange.Set
+	// ProxiesConfigured says that the operator chose TrustedProxies.
+	ProxiesConfigured bool
+	Demo              intake.Demo
+	// BodyGrace is how long a request may take to arrive. The body of a post
+	// earns more time as it comes. Zero means ten seconds.
+	BodyGrace time.Duration
+}
+
+// Serve answers on listener until ctx ends, and then finishes the requests in hand.
+func Serve(ctx context.Context, listener net.Listener, a *app.App, c Config) error {
+	grace := cmp.Or(c.BodyGrace, defaultBodyGrace)
+	mux := http.NewServeMux()
+	(&intake.Handler{
+		App: a, BaseURL: c.BaseURL, Demo: c.Demo, BodyGrace: grace, Stopping: ctx.Done(),
+		Clients: &client.Finder{Trusted: c.TrustedProxies, Configured: c.ProxiesConfigured, Log: a.Log, Now: a.Now},
+	}).Register(mux)
+	api.Register(mux, a, c.BaseURL)
+	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { writeHealth(w, nil) })
+	mux.HandleFunc("GET /readyz", func(w http.ResponseWriter, r *http.Request) { writeHealth(w, a.Ready(r.Context())) })
+
+	return run(ctx, listener, &http.Server{
+		Handler: mux, ReadTimeout: grace, IdleTimeout: 2 * time.Minute, MaxHeaderBytes: 64 << 10,
+		ErrorLog: slog.NewLogLogger(a.Log.Handler(), slog.LevelError),
+	})
+}
+
+func run(ctx context.Context, listener net.Listener, server *http.Server) error {
+	failed := make(chan error, 1)
+	go func() { failed <- server.Serve(listener) }()
+	select {
+	case err := <-failed:
+		return err
+	case <-ctx.Done():
+	}
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), drainTime)
+	defer cancel()
+	if err := server.Shutdown(ctx); err != nil {
+		return errors.Join(fmt.Errorf("requests were still running after %s", drainTime), server.Close())
+	}
+	return nil
+}
+
+func writeHealth(w http.ResponseWriter, err error) {
+	w.Header().Set("Cache-Control", "no-store")
+	if err != nil {
+		http.Error(w, "cannot store posts; the log says why", http.StatusServiceUnavailable)
+		return
+	}
+	_, _ = io.WriteString(w, "ok\n")
+}
