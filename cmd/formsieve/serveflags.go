@@ -61,13 +61,8 @@ func (f *serveFlags) webConfig(problems *invalid.Problems) web.Config {
 	if proxies == "" && isLoopback(host) {
 		proxies = "127.0.0.0/8,::1"
 	}
-	for entry := range strings.FieldsFuncSeq(proxies, func(r rune) bool { return r == ',' || r == ' ' }) {
-		if entry == "none" {
-			continue
-		}
-		if err := c.TrustedProxies.Add(entry); err != nil {
-			problems.Add("--trusted-proxies", "%v", err)
-		}
+	if proxies != "none" {
+		problems.Each("--trusted-proxies", strings.Fields(strings.ReplaceAll(proxies, ",", " ")), c.TrustedProxies.Add)
 	}
 
 	switch strings.ToLower(string(f.Demo)) {

@@ -55,7 +55,7 @@ type multipartReader struct {
 }
 
 func readMultipart(r io.Reader, boundary, charset string, o Options) (Body, error) {
-	wire := &wireReader{r: r, left: maxWireBytes}
+	wire := &wireReader{r: r, left: maxWireBytes, closing: boundary + "--"}
 	if o.Salvage {
 		wire.left = maxSalvageBytes
 	} else if o.Length > maxWireBytes {
@@ -176,15 +176,25 @@ type wireReader struct {
 	r          io.Reader
 	left, read int64
 	err        error
+
+	closing string // how a whole body ends
+	tail    []byte
 }
 
 func (w *wireReader) Read(p []byte) (int, error) {
 	n, err := w.r.Read(p)
+	w.tail = append(w.tail, p[max(0, n-len(w.closing)):n]...)
+	w.tail = w.tail[max(0, len(w.tail)-len(w.closing)):]
 	if w.read += int64(n); w.read > w.left {
 		err = errPostTooBig
 	}
-	if err != nil && !errors.Is(err, io.EOF) {
+	switch {
+	case err == nil:
+	case !errors.Is(err, io.EOF):
 		w.err = err
+	case string(w.tail) != w.closing:
+		// mime/multipart takes a plain EOF within a part's header for a proper end.
+		err = io.ErrUnexpectedEOF
 	}
 	return n, err
 }

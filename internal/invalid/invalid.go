@@ -14,11 +14,17 @@ type Problem struct {
 	Message string
 }
 
+// maxProblems keeps the report of a long, wholly wrong list short.
+const maxProblems = 100
+
 // Problems is an error when it is not empty.
 type Problems []Problem
 
-// Add records a problem with key.
+// Add records a problem with key, unless it has one: the first is the cause.
 func (p *Problems) Add(key, format string, args ...any) {
+	if len(*p) >= maxProblems || slices.ContainsFunc(*p, func(known Problem) bool { return known.Key == key }) {
+		return
+	}
 	*p = append(*p, Problem{Key: key, Message: fmt.Sprintf(format, args...)})
 }
 

@@ -19,7 +19,9 @@ const (
 
 func validate(s Settings, problems *invalid.Problems) {
 	if found, ok := errors.AsType[invalid.Problems](s.Validate()); ok {
-		*problems = append(*problems, found...)
+		for _, p := range found {
+			problems.Add(p.Key, "%s", p.Message)
+		}
 	}
 	problems.Between("rate_limit", s.RateLimit, 1, maxRateLimit)
 	problems.Between("spam_retention_days", s.SpamRetentionDays, 0, maxRetentionDays)

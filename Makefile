@@ -1,0 +1,34 @@
+GOLANGCI_VERSION := v2.15.0
+GOLANGCI := .tools/golangci-lint-$(GOLANGCI_VERSION)/golangci-lint
+NPM_TOOLS := node_modules/.package-lock.json
+
+.PHONY: build run test lint bench lists system-tools
+
+build: ## Build bin/formsieve. Needs only Go.
+	CGO_ENABLED=0 go build -o bin/formsieve ./cmd/formsieve
+
+run: build ## Build and start the server.
+	bin/formsieve serve
+
+test: system-tools lint ## Install what is missing, then run the linters and every test.
+	go test -count=1 ./...
+
+lint: $(GOLANGCI) $(NPM_TOOLS)
+	$(GOLANGCI) run
+	node_modules/.bin/eslint .
+	node_modules/.bin/tsc
+
+bench: system-tools ## Measure the built binary. BENCH names the parts to run; the default is all.
+	go run ./bench $(BENCH)
+
+lists: $(NPM_TOOLS) ## Refresh the embedded list from the version in package.json.
+	node scripts/refresh-lists.js
+
+system-tools:
+	@scripts/install-tools.sh
+
+$(GOLANGCI):
+	GOBIN="$(CURDIR)/$(@D)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)
+
+$(NPM_TOOLS): package-lock.json | system-tools
+	npm ci --no-audit --no-fund --ignore-scripts

@@ -1,0 +1,90 @@
+package main
+
+import (
+	"encoding/json"
+	"math/rand/v2"
+	"net/http"
+	"net/netip"
+	"net/url"
+	"strconv"
+	"strings"
+)
+
+// Model-written sentences, which the posts combine.
+var sentences = strings.Split(`We are redoing the kitchen in spring and would like a quote for the cabinets.
+The room is about four metres by three, with one window over the sink.
+Could you tell me how long the wait is at the moment?
+A neighbour recommended you after you made her staircase.
+I can send drawings and a few photos if that would help.
+We would prefer oak, but are open to ash if it is much cheaper.
+Do you deliver outside the county, and what would that cost?
+Weekday mornings are best for a visit, except Thursdays.
+Our budget is not fixed yet, so a rough range is enough for now.
+One of the old doors has warped and I wonder whether it can be saved.
+Please reply by email, as I cannot take calls at work.
+Is the showroom open on Saturdays, and is there parking nearby?`, "\n")
+
+// messages are urlencoded, and long enough to bring a post to about 500 bytes.
+var messages = func() []string {
+	random := rand.New(rand.NewPCG(1, 1))
+	list := make([]string, 4096)
+	for i := range list {
+		for _, pick := range random.Perm(len(sentences)) {
+			if list[i] += url.QueryEscape(sentences[pick] + " "); len(list[i]) > 300 {
+				break
+			}
+		}
+	}
+	return list
+}()
+
+// appendHead starts a request from visitor number n, who has an address of their own.
+func appendHead(buf []byte, line string, n int) []byte {
+	buf = append(append(buf, line...), " HTTP/1.1\r\nHost: bench\r\nX-Forwarded-For: "...)
+	buf = netip.AddrFrom4([4]byte{10, byte(n >> 16), byte(n >> 8), byte(n)}).AppendTo(buf)
+	return append(buf, "\r\nUser-Agent: Mozilla/5.0 (X11; Linux x86_64; rv:140.0) Gecko/20100101 Firefox/140.0\r\n"...)
+}
+
+// appendPost writes the post of visitor number n, which is like no other.
+func appendPost(buf []byte, n int, token string) []byte {
+	number := strconv.Itoa(n)
+	body := [...]string{
+		"name=Mara+Lindqvist&email=mara", number, "%40larch.example&message=", messages[n%len(messages)],
+		"Plot+", number, "&_gotcha=&_token=", token,
+	}
+	length := 0
+	for _, piece := range body {
+		length += len(piece)
+	}
+	buf = append(appendHead(buf, "POST /f/contact", n), "Content-Type: application/x-www-form-urlencoded\r\nContent-Length: "...)
+	buf = append(strconv.AppendInt(buf, int64(length), 10), "\r\n\r\n"...)
+	for _, piece := range body {
+		buf = append(buf, piece...)
+	}
+	return buf
+}
+
+// fetchTokens gets a token for each of the visitors from first on.
+func fetchTokens(url string, first, count int) ([]string, error) {
+	tokens := make([]string, count)
+	_, err := load{
+		url: url, count: count, status: http.StatusOK,
+		request: func(buf []byte, i int) []byte {
+			return append(appendHead(buf, "GET /f/contact/token", first+i), "\r\n"...)
+		},
+		reply: func(i int, body []byte) {
+			var reply struct{ Token string }
+			_ = json.Unmarshal(body, &reply) // a post without its token fails the final check
+			tokens[i] = reply.Token
+		},
+	}.run()
+	return tokens, err
+}
+
+// post sends count posts, from the visitors from first on, going round the tokens.
+func post(url string, first, count int, tokens []string) (result, error) {
+	return load{
+		url: url, count: count, status: http.StatusCreated,
+		request: func(buf []byte, i int) []byte { return appendPost(buf, first+i, tokens[i%len(tokens)]) },
+	}.run()
+}

@@ -1,0 +1,61 @@
+package e2e
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/chromedp/chromedp"
+)
+
+func TestTheDemoFormWorksInABrowser(t *testing.T) {
+	s, b := newInstallation(t).serve(), newTab(t)
+	b.do(chromedp.Navigate(s.URL + "/demo"))
+	b.look("demo")
+	if b.eval(`document.querySelector("[name=_gotcha]").checkVisibility()`) != "false" {
+		t.Error("the trap is visible")
+	}
+	b.do(chromedp.SendKeys("#name", "Zoë"), chromedp.SendKeys("#email", "zoe@example.org"), chromedp.SendKeys("#message", "Are you open on Saturday?"))
+	b.follow("button", 200, "Thank you")
+	b.look("thanks")
+	contains(t, fmt.Sprintf("%s", s.List("")[0].Data), `{"name":"Zoë","email":"zoe@example.org","message":"Are you open on Saturday?"}`)
+}
+
+func TestAPersonCorrectsATypoOnTheErrorPage(t *testing.T) {
+	s, b := newInstallation(t).serve(), newTab(t)
+	site := ownersSite(t, "text/html; charset=windows-1252", `<form method="post" action="`+s.URL+`/f/contact">
+		<input name="your_name"><input name="email"><textarea name="message"></textarea>
+		<input type="checkbox" name="day" value="mon" checked><input type="checkbox" name="day" value="thu" checked><button>Send</button></form>`)
+	s.Configure(`{"email_checks":{"on_invalid":"refuse"},"allowed_origins":["` + site + `"]}`)
+	b.do(chromedp.Navigate(site), chromedp.SendKeys("[name=your_name]", "Renée"), chromedp.SendKeys("[name=email]", "renee@example"),
+		chromedp.SendKeys("[name=message]", "Two shelves, <b>oak</b>.\rBy Friday?"))
+	b.follow("button", 422, "check your email address")
+	b.look("correct")
+	b.eval(`document.querySelector("[aria-invalid]").value += ".org"`)
+	b.follow("button", 200, "Thank you")
+	contains(t, fmt.Sprintf("%s", s.List("")[0].Data),
+		`{"your_name":"Renée","email":"renee@example.org","message":"Two shelves, \u003cb\u003eoak\u003c/b\u003e.\r\nBy Friday?","day":["mon","thu"]}`)
+
+	s.Configure(`{"rate_limit":1}`)
+	b.do(chromedp.Navigate(site), chromedp.SendKeys("[name=message]", "One more thing"))
+	b.follow("button", 429, "You can try again in")
+	b.look("wait")
+	s.API("DELETE", "/forms/contact", "").Expect(204)
+	b.follow("button", 404, "so that you can copy it")
+	b.look("missing")
+	contains(t, b.eval(`document.querySelector("[name=message]").value`), "One more thing")
+}
+
+func TestAPageOnAnotherOriginCanPostAndReadErrors(t *testing.T) {
+	s, b := newInstallation(t).serve(), newTab(t)
+	site := ownersSite(t, "text/html", `<form method="post" action="`+s.URL+`/f/contact">
+		<input name="message" value="Hello"><input type="hidden" name="_next" value="/merci"><button>Send</button></form>`)
+	s.Configure(`{"rate_limit":2}`)
+	b.do(chromedp.Navigate(site))
+	b.follow("button", 200)
+	contains(t, b.eval("location.href"), site+"/merci")
+
+	send := `fetch("` + s.URL + `/f/contact", {method: "POST", headers: {"Content-Type": "application/json"}, body: '{"message":"By fetch"}'})
+		.then(async r => r.status + " " + (r.headers.get("Retry-After") > 0) + " " + await r.text())`
+	contains(t, b.eval(send), `201 false {"ok":true`)
+	contains(t, b.eval(send), `429 true {"error":"rate_limited"}`)
+}

@@ -1,0 +1,26 @@
+#!/bin/sh
+# Installs the Debian packages that the tests need, if their programs are missing.
+set -eu
+
+has() {
+	for program; do
+		command -v "$program" >/dev/null && return 0
+	done
+	return 1
+}
+
+missing=""
+has npm || missing="$missing nodejs npm"
+has chromium chromium-browser google-chrome || missing="$missing chromium"
+[ -n "$missing" ] || exit 0
+
+if ! has apt-get; then
+	echo "Not installed:$missing. Install them by hand; the tests that need them are skipped until then." >&2
+	exit 0
+fi
+sudo=""
+[ "$(id -u)" = 0 ] || sudo=sudo
+echo "Installing$missing"
+$sudo apt-get update -qq
+# shellcheck disable=SC2086 # one word for each package
+$sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing
