@@ -6,7 +6,6 @@ import (
 	"database/sql"
 	"maps"
 	"slices"
-	"strings"
 	"time"
 )
 
@@ -35,25 +34,16 @@ func (c counts) addPost(s *Submission) {
 }
 
 // addCounts writes in sorted order, so that two transactions cannot deadlock.
-func addCounts(ctx context.Context, tx *sql.Tx, c counts) error {
+func (s *Store) addCounts(ctx context.Context, tx *sql.Tx, c counts) error {
 	keys := slices.SortedFunc(maps.Keys(c), func(a, b countKey) int {
 		return cmp.Or(cmp.Compare(a.formID, b.formID), cmp.Compare(a.day, b.day), cmp.Compare(a.kind, b.kind), cmp.Compare(a.name, b.name))
 	})
-	const rowsPerStatement = 100
-	for chunk := range slices.Chunk(keys, rowsPerStatement) {
-		var args []any
-		rows := make([]string, len(chunk))
-		for i, key := range chunk {
-			rows[i] = "(" + placeholders(len(args)+1, 5) + ")"
-			args = append(args, key.formID, key.day, key.kind, key.name, c[key])
-		}
-		_, err := change(ctx, tx, "INSERT INTO counts (form_id, day, kind, name, n) VALUES "+strings.Join(rows, ", ")+
-			" ON CONFLICT (form_id, day, kind, name) DO UPDATE SET n = counts.n + excluded.n", args...)
-		if err != nil {
-			return err
-		}
+	rows := make([]row, len(keys))
+	for i, key := range keys {
+		rows[i] = row{key.formID, key.day, key.kind, key.name, c[key]}
 	}
-	return nil
+	_, err := s.dialect.insert(ctx, tx, bulkCounts, rows)
+	return err
 }
 
 // Stats count every post that a form has taken, deleted or not.

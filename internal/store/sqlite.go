@@ -19,7 +19,7 @@ const SQLiteFile = "formsieve.db"
 const sqliteReaders = 4
 
 type sqlite struct {
-	insert *sql.Stmt
+	inserts map[*bulk]*sql.Stmt
 }
 
 // OpenSQLite opens the store in a data folder, creating and migrating it as
@@ -41,11 +41,13 @@ func OpenSQLite(ctx context.Context, dir string) (*Store, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := new(sqlite)
+	d := &sqlite{inserts: map[*bulk]*sql.Stmt{}}
 	s := &Store{read: read, write: write, dialect: d}
-	if err = s.migrate(ctx); err == nil {
-		d.insert, err = write.PrepareContext(ctx, "INSERT INTO submissions ("+postColumns+") VALUES ("+
-			placeholders(1, len(postRow{}.values()))+") ON CONFLICT (id) DO NOTHING")
+	err = s.migrate(ctx)
+	for _, b := range bulks {
+		if err == nil {
+			d.inserts[b], err = write.PrepareContext(ctx, b.query("VALUES ("+placeholders(1, strings.Count(b.columns, ",")+1)+")"))
+		}
 	}
 	if err != nil {
 		_ = s.Close()
@@ -94,19 +96,19 @@ func (*sqlite) migration() (goose.Dialect, string, []goose.ProviderOption) {
 	return goose.DialectSQLite3, "TEXT", nil
 }
 
-func (d *sqlite) insertPosts(ctx context.Context, tx *sql.Tx, rows []postRow) (map[string]bool, error) {
+func (d *sqlite) insert(ctx context.Context, tx *sql.Tx, b *bulk, rows []row) (map[string]bool, error) {
 	// The driver starts a goroutine for each statement that can be cancelled.
 	ctx = context.WithoutCancel(ctx)
-	insert := tx.StmtContext(ctx, d.insert)
+	insert := tx.StmtContext(ctx, d.inserts[b])
 	defer insert.Close()
 	added := make(map[string]bool, len(rows))
-	for _, row := range rows {
-		result, err := insert.ExecContext(ctx, row.values()...)
+	for _, r := range rows {
+		result, err := insert.ExecContext(ctx, r...)
 		if err != nil {
 			return nil, err
 		}
 		if n, _ := result.RowsAffected(); n > 0 { // this driver never fails here
-			added[row.id] = true
+			added[r.key()] = true
 		}
 	}
 	return added, nil

@@ -28,8 +28,8 @@ type Store struct {
 type dialect interface {
 	// migration returns how to migrate, and the column type behind KEY_TEXT.
 	migration() (name goose.Dialect, keyText string, options []goose.ProviderOption)
-	// insertPosts adds the rows whose ids are new, and returns those ids.
-	insertPosts(ctx context.Context, tx *sql.Tx, rows []postRow) (map[string]bool, error)
+	// insert returns the keys of the rows that it wrote.
+	insert(ctx context.Context, tx *sql.Tx, b *bulk, rows []row) (map[string]bool, error)
 }
 
 // Close commits the posts that are queued, and closes the database.

@@ -62,7 +62,7 @@ func commitTogether(t *testing.T, s *Store, posts ...Submission) (added []bool, 
 	t.Helper()
 	batch := make([]*job, len(posts))
 	for i := range posts {
-		batch[i] = &job{post: &posts[i], row: must(encodePost(posts[i])), keep: true, done: make(chan error, 1)}
+		batch[i] = newJob(posts[i])
 	}
 	_ = s.writer.commit(t.Context(), batch)
 	for _, j := range batch {

@@ -119,7 +119,7 @@ func (s *Store) Review(ctx context.Context, formID, id string, to Status, dropTa
 			return err
 		}
 		day := dayOf(sub.CreatedAt)
-		return addCounts(ctx, tx, counts{{formID, day, byStatus, string(from)}: -1, {formID, day, byStatus, string(to)}: 1})
+		return s.addCounts(ctx, tx, counts{{formID, day, byStatus, string(from)}: -1, {formID, day, byStatus, string(to)}: 1})
 	})
 	return sub, err
 }

@@ -8,6 +8,10 @@ import (
 )
 
 const (
+	// A writer with busyBatch posts in hand waits up to linger for a fullBatch.
+	busyBatch, fullBatch = 8, 48
+	linger               = 2 * time.Millisecond
+
 	maxBatch      = 512
 	maxBatchBytes = 8 << 20
 	// commitDeadline bounds the wait for a database that hangs. It runs from
@@ -20,10 +24,11 @@ var errClosed = errors.New("the store is closed")
 // job is one post that waits for its commit.
 type job struct {
 	post *Submission
-	row  postRow
-	// keep is false if only the counts are kept. Then no row reveals a repeat,
+	// row is nil if only the counts are kept. Then no record reveals a repeat,
 	// so the caller says.
-	keep, repeat bool
+	row    row
+	repeat bool
+	size   int
 
 	queued time.Time
 	added  bool
@@ -51,7 +56,7 @@ func startWriter(s *Store) *writer {
 
 // submit takes no context: a queued post is committed even if its sender has gone.
 func (w *writer) submit(j *job) (added bool, err error) {
-	j.queued, j.done = time.Now(), make(chan error, 1)
+	j.queued = time.Now()
 	w.mu.RLock()
 	if w.closed {
 		w.mu.RUnlock()
@@ -75,16 +80,39 @@ func (w *writer) close() {
 
 func (w *writer) run() {
 	defer close(w.stopped)
+	lastSize := 0
 	for first := range w.queue {
-		batch, size := []*job{first}, len(first.row.data)
-		for len(w.queue) > 0 && len(batch) < maxBatch && size < maxBatchBytes {
-			next := <-w.queue
-			batch, size = append(batch, next), size+len(next.row.data)
-		}
+		batch := w.gather(first, lastSize)
+		lastSize = len(batch)
 		ctx, cancel := context.WithDeadline(context.Background(), batch[len(batch)-1].queued.Add(commitDeadline))
 		w.health.record(w.commit(ctx, batch))
 		cancel()
 	}
+}
+
+// gather takes what has queued. Under load, which the last batch shows, it
+// lingers a moment for more: a commit's fixed cost is that of some ten posts.
+func (w *writer) gather(first *job, lastSize int) []*job {
+	batch, size := []*job{first}, first.size
+	var patience <-chan time.Time
+	if lastSize+len(w.queue) >= busyBatch {
+		patience = time.After(linger)
+	}
+	for len(batch) < maxBatch && size < maxBatchBytes {
+		if len(w.queue) == 0 && (patience == nil || len(batch) >= fullBatch) {
+			break
+		}
+		select {
+		case next, open := <-w.queue:
+			if !open {
+				return batch
+			}
+			batch, size = append(batch, next), size+next.size
+		case <-patience:
+			patience = nil
+		}
+	}
+	return batch
 }
 
 // commit answers every job, and returns an error if none could be stored. A

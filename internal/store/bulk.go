@@ -1,0 +1,34 @@
+package store
+
+// bulk is an INSERT of many rows on the path of every post. Each dialect runs
+// it its own fastest way.
+type bulk struct {
+	table, columns, onConflict string
+}
+
+var (
+	bulkPosts = &bulk{
+		table:      "submissions",
+		columns:    "id, form_id, created_at, status, status_at, tags, ip, user_agent, referrer, search, data, files, analysis",
+		onConflict: "(id) DO NOTHING",
+	}
+	bulkCounts = &bulk{
+		table:      "counts",
+		columns:    "form_id, day, kind, name, n",
+		onConflict: "(form_id, day, kind, name) DO UPDATE SET n = counts.n + excluded.n",
+	}
+	bulks = []*bulk{bulkPosts, bulkCounts}
+)
+
+// row holds a string or an int64 for each column. The first is a string.
+type row []any
+
+func (r row) key() string {
+	key, _ := r[0].(string)
+	return key
+}
+
+// query takes the rows from source, such as a VALUES clause.
+func (b *bulk) query(source string) string {
+	return "INSERT INTO " + b.table + " (" + b.columns + ") " + source + " ON CONFLICT " + b.onConflict
+}
