@@ -29,6 +29,7 @@ linters:
         - G104 # errcheck covers it
         - G115 # conversions of times and sizes that are known to fit
         - G304 # the operator names the files
+        - G703 # likewise
         - G404 # math/rand is used for jitter and samples only
     nolintlint:
       require-explanation: true

@@ -42,10 +42,10 @@ func (b *tab) do(steps ...chromedp.Action[chromedp.Void]) {
 	check(b.t, chromedp.Do(b.ctx, steps...))
 }
 
-// follow clicks, waits for the next page, and checks its status and its text.
-func (b *tab) follow(selector string, status int, texts ...string) {
+// submit clicks the button, waits for the next page, and checks its status and its text.
+func (b *tab) submit(status int, texts ...string) {
 	b.t.Helper()
-	response, err := chromedp.RunResponse(b.ctx, chromedp.Click(chromedp.CSS(selector)))
+	response, err := chromedp.RunResponse(b.ctx, chromedp.Click(chromedp.CSS("button")))
 	check(b.t, err)
 	if int(response.Status) != status {
 		b.t.Errorf("status %d, want %d", response.Status, status)

@@ -1,7 +1,6 @@
 package e2e
 
 import (
-	"fmt"
 	"testing"
 
 	"github.com/chromedp/chromedp"
@@ -15,9 +14,9 @@ func TestTheDemoFormWorksInABrowser(t *testing.T) {
 		t.Error("the trap is visible")
 	}
 	b.do(chromedp.SendKeys("#name", "Zoë"), chromedp.SendKeys("#email", "zoe@example.org"), chromedp.SendKeys("#message", "Are you open on Saturday?"))
-	b.follow("button", 200, "Thank you")
+	b.submit(200, "Thank you")
 	b.look("thanks")
-	contains(t, fmt.Sprintf("%s", s.List("")[0].Data), `{"name":"Zoë","email":"zoe@example.org","message":"Are you open on Saturday?"}`)
+	contains(t, string(s.List("")[0].Data), `{"name":"Zoë","email":"zoe@example.org","message":"Are you open on Saturday?"}`)
 }
 
 func TestAPersonCorrectsATypoOnTheErrorPage(t *testing.T) {
@@ -28,19 +27,19 @@ func TestAPersonCorrectsATypoOnTheErrorPage(t *testing.T) {
 	s.Configure(`{"email_checks":{"on_invalid":"refuse"},"allowed_origins":["` + site + `"]}`)
 	b.do(chromedp.Navigate(site), chromedp.SendKeys("[name=your_name]", "Renée"), chromedp.SendKeys("[name=email]", "renee@example"),
 		chromedp.SendKeys("[name=message]", "Two shelves, <b>oak</b>.\rBy Friday?"))
-	b.follow("button", 422, "check your email address")
+	b.submit(422, "check your email address")
 	b.look("correct")
 	b.eval(`document.querySelector("[aria-invalid]").value += ".org"`)
-	b.follow("button", 200, "Thank you")
-	contains(t, fmt.Sprintf("%s", s.List("")[0].Data),
+	b.submit(200, "Thank you")
+	contains(t, string(s.List("")[0].Data),
 		`{"your_name":"Renée","email":"renee@example.org","message":"Two shelves, \u003cb\u003eoak\u003c/b\u003e.\r\nBy Friday?","day":["mon","thu"]}`)
 
 	s.Configure(`{"rate_limit":1}`)
 	b.do(chromedp.Navigate(site), chromedp.SendKeys("[name=message]", "One more thing"))
-	b.follow("button", 429, "You can try again in")
+	b.submit(429, "You can try again in")
 	b.look("wait")
 	s.API("DELETE", "/forms/contact", "").Expect(204)
-	b.follow("button", 404, "so that you can copy it")
+	b.submit(404, "so that you can copy it")
 	b.look("missing")
 	contains(t, b.eval(`document.querySelector("[name=message]").value`), "One more thing")
 }
@@ -51,7 +50,7 @@ func TestAPageOnAnotherOriginCanPostAndReadErrors(t *testing.T) {
 		<input name="message" value="Hello"><input type="hidden" name="_next" value="/merci"><button>Send</button></form>`)
 	s.Configure(`{"rate_limit":2}`)
 	b.do(chromedp.Navigate(site))
-	b.follow("button", 200)
+	b.submit(200)
 	contains(t, b.eval("location.href"), site+"/merci")
 
 	send := `fetch("` + s.URL + `/f/contact", {method: "POST", headers: {"Content-Type": "application/json"}, body: '{"message":"By fetch"}'})

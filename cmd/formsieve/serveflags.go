@@ -37,7 +37,7 @@ type switchFlag string
 
 func (*switchFlag) IsBool() bool { return true }
 
-func (s *switchFlag) Decode(ctx *kong.DecodeContext) error {
+func (s *switchFlag) Decode(ctx *kong.DecodeContext) error { //nolint:unparam // kong's interface
 	*s = "on"
 	if ctx.Scan.Peek().Type == kong.FlagValueToken {
 		*s = switchFlag(ctx.Scan.Pop().String())

@@ -14,9 +14,9 @@ import (
 	"github.com/formsieve/formsieve/internal/fields"
 )
 
-// unwrapUnicode drops a byte-order mark and converts UTF-16, as Windows tools
+// UnwrapUnicode drops a byte-order mark and converts UTF-16, as Windows tools
 // write it, to UTF-8.
-func unwrapUnicode(data []byte, charset string) []byte {
+func UnwrapUnicode(data []byte, charset string) []byte {
 	charset = strings.ToLower(charset)
 	order := unicode.LittleEndian
 	switch {

@@ -89,7 +89,7 @@ func Read(r io.Reader, o Options) (Body, error) {
 
 // parseText goes by what the body looks like where the label allows doubt.
 func parseText(data []byte, mediaType, charset string) (fields.List, error) {
-	data = unwrapUnicode(data, charset)
+	data = UnwrapUnicode(data, charset)
 	trimmed := bytes.TrimSpace(data)
 	labelledJSON := strings.HasSuffix(mediaType, "/json") || strings.HasSuffix(mediaType, "+json")
 	labelledForm := mediaType == "application/x-www-form-urlencoded"

@@ -24,10 +24,10 @@ func TestIPv6CountsByNetworkAndMappedIPv4ByAddress(t *testing.T) {
 
 func TestParseAddrDropsPortsAndBrackets(t *testing.T) {
 	for written, want := range map[string]string{
-		" 203.0.113.8:50122": "203.0.113.8", "[2001:db8::1]:443": "2001:db8::1", "[2001:db8::1]": "2001:db8::1",
+		"203.0.113.8:50122": "203.0.113.8", "[2001:db8::1]:443": "2001:db8::1", "[2001:db8::1]": "2001:db8::1",
 		"::ffff:192.0.2.1": "192.0.2.1", "unknown": "invalid IP", "": "invalid IP",
 	} {
-		if got, ok := ParseAddr(written); got.String() != want || ok != got.IsValid() {
+		if got, ok := ParseAddr(" " + written); got.String() != want || ok != got.IsValid() {
 			t.Errorf("ParseAddr(%q) = %s, %v; want %s", written, got, ok, want)
 		}
 	}

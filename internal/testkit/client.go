@@ -52,11 +52,11 @@ func NewAddress() string {
 // every other, followed by the given names and values.
 func Enquiry(pairs ...string) string {
 	n := visitors.Add(1)
-	body := fmt.Sprintf("name=Mara+Lindqvist&email=mara%d%%40example.org&message=Could+you+quote+for+%[1]d+oak+shelves%%3F", n)
+	body := []string{fmt.Sprintf("name=Mara+Lindqvist&email=mara%d%%40example.org&message=Could+you+quote+for+%[1]d+oak+shelves%%3F", n)}
 	for pair := range slices.Chunk(pairs, 2) {
-		body += "&" + url.QueryEscape(pair[0]) + "=" + url.QueryEscape(pair[1])
+		body = append(body, url.QueryEscape(pair[0])+"="+url.QueryEscape(pair[1]))
 	}
-	return body
+	return strings.Join(body, "&")
 }
 
 // Try sends a request. headers are names and values; an empty value removes a

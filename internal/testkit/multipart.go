@@ -15,7 +15,7 @@ func Multipart(parts ...string) string {
 
 // TextPart is a field of a multipart body.
 func TextPart(name, value string) string {
-	return fmt.Sprintf("--XyZ\r\nContent-Disposition: form-data; name=\"%s\"\r\n\r\n%s\r\n", name, value) //nolint:gocritic // %q would escape the name
+	return fmt.Sprintf("--XyZ\r\nContent-Disposition: form-data; name=\"%s\"\r\n\r\n%s\r\n", name, value)
 }
 
 // FilePart is a file of a multipart body.

@@ -3,15 +3,18 @@ package api
 
 import (
 	"context"
-	"maps"
+	"encoding/json"
+	"errors"
 	"net/http"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/danielgtaylor/huma/v2/adapters/humago"
 
 	"github.com/formsieve/formsieve/internal/app"
+	"github.com/formsieve/formsieve/internal/formbody"
 )
 
 const prefix = "/api/v1"
@@ -28,9 +31,10 @@ func Register(mux *http.ServeMux, a *app.App, baseURL string) {
 	// A misspelt filter must not pass for no filter.
 	config.RejectUnknownQueryParameters = true
 	// Bodies are JSON whatever their label, which `curl -d` gets wrong.
-	config.Formats = maps.Clone(config.Formats)
-	config.Formats["application/x-www-form-urlencoded"] = huma.DefaultJSONFormat
-	config.Formats["text/plain"] = huma.DefaultJSONFormat
+	format := huma.Format{Marshal: huma.DefaultJSONFormat.Marshal, Unmarshal: unmarshal}
+	config.Formats = map[string]huma.Format{
+		"application/json": format, "json": format, "application/x-www-form-urlencoded": format, "text/plain": format,
+	}
 	describeTypes(config.Components.Schemas)
 
 	api := humago.New(mux, config)
@@ -40,6 +44,15 @@ func Register(mux *http.ServeMux, a *app.App, baseURL string) {
 	registerStats(api)
 	registerCheck(api)
 	mux.Handle(prefix+"/", unknownRoute(mux))
+}
+
+// unmarshal reads JSON as editors save it. It refuses a legacy code page,
+// whose letters encoding/json would silently replace.
+func unmarshal(data []byte, into any) error {
+	if data = formbody.UnwrapUnicode(data, ""); !utf8.Valid(data) {
+		return errors.New("the JSON is not in UTF-8; save it in that encoding")
+	}
+	return json.Unmarshal(data, into)
 }
 
 // operation describes a route for admin keys.
