@@ -54,7 +54,7 @@ func TestOrdinaryMarksAndJoinersAreClean(t *testing.T) {
 	for _, value := range []string{
 		"Nguye\u0302\u0303n", "ที่นี่", "फ़ूँ", "می\u200cخواهم", "👨\u200d👩\u200d👧\u200d👦", "ක්\u200dර", "བསྒྲུབས", "بِسْمِ اللَّهِ",
 		"🏴\U000E0067\U000E0062\U000E0073\U000E0063\U000E0074\U000E007F", "Ver\u00adsi\u00adche\u00adrung",
-		"\u202d+44 20 7946 0000\u202c", "( ͡° ͜ʖ ͡°)", "5 μm TNFα 10kΩ", "Привiт, свiте", "Купил iPhone и USB-кабель", "Wi-Fi6を設定",
+		"\u202d+44 20 7946 0000\u202c", "( ͡° ͜ʖ ͡°)", "5 μm TNFα 10kΩ", "Привiт, свiте", "Купил iPhone и USB-кабель", "в Excelе и PDFке", "Wi-Fi6を設定",
 	} {
 		expectNoPoints(t, f.send("message", strings.Repeat(value+" ", 6)))
 	}

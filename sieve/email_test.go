@@ -54,7 +54,7 @@ func TestDigitsLengthAndPlusTagsAreNoEvidence(t *testing.T) {
 	f := newForm(t)
 	for _, address := range []string{
 		"284751903@qq.com", "13812345678@163.com", "annemarie.vandenbergh-okafor@example.org",
-		"r.o'neil+shop@example.org", "j.r.r.tolkien@gmail.com", "MaryAnnMcDonald@example.org",
+		"r.o'neil+shop@example.org", "j.r.r.tolkien@gmail.com", "MaryAnnMcDonald@example.org", "taro..y.@docomo.ne.jp",
 	} {
 		expectNoPoints(t, f.send("email", address))
 	}
@@ -112,6 +112,13 @@ func TestDotsFoldForCountingAtGmailOnly(t *testing.T) {
 	}
 	expect(t, f.send("email", "in.esmar@googlemail.com"), sieve.LikelySpam, "rate.per_email_hour")
 	expectNoPoints(t, f.send("email", "in.esmar@hotmail.com"))
+}
+
+func TestAFixedReplyToDoesNotMakeAllVisitorsOneSender(t *testing.T) {
+	f := newForm(t)
+	for range 6 {
+		expectNoPoints(t, f.send("_replyto", "owner@example.org"))
+	}
 }
 
 func TestTheEmailFieldIsFoundByNameOrShape(t *testing.T) {

@@ -73,7 +73,7 @@ func isReservedTrap(name string) bool {
 // together, such as "newpassword", and "passWord".
 func isPassword(words []string) bool {
 	for i, word := range words {
-		if word == "pwd" || word == "passwd" || strings.HasSuffix(word, "password") ||
+		if word == "pwd" || word == "passwd" || word == "passwort" || strings.HasSuffix(word, "password") ||
 			(word == "word" && i > 0 && words[i-1] == "pass") {
 			return true
 		}

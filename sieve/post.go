@@ -72,11 +72,11 @@ func (e *Engine) read(s Submission) (*post, []finding) {
 	return p, nil
 }
 
-// findEmail prefers a well-formed address in _replyto or in a field named for
-// one. Failing that it takes such a field as malformed, and only then any
-// field that holds an address and nothing else.
+// findEmail prefers a well-formed address in a field named for one, then in
+// _replyto, which some pages fix to the owner's address. Failing that it takes
+// such a field as malformed, and only then any field that holds only an address.
 func findEmail(fields []namedField) emailField {
-	const byShape, malformed, byName, replyTo = 1, 2, 3, 4
+	const byShape, malformed, replyTo, byName = 1, 2, 3, 4
 	var best emailField
 	bestRank := 0
 	for _, f := range fields {
@@ -112,9 +112,10 @@ func isCheckboxValue(value string) bool {
 	return isEmpty(value)
 }
 
-// isEmpty also accepts the words that a broken script writes for nothing.
+// isEmpty also accepts what a broken script or template writes for nothing.
 func isEmpty(value string) bool {
 	value = strings.TrimSpace(value)
-	return value == "" || strings.EqualFold(value, "undefined") ||
-		strings.EqualFold(value, "null") || strings.EqualFold(value, "false")
+	return value == "" || strings.EqualFold(value, "undefined") || strings.EqualFold(value, "null") ||
+		strings.EqualFold(value, "false") || value == "[object Object]" || value == "[object Promise]" ||
+		(strings.HasPrefix(value, "{{") && strings.HasSuffix(value, "}}"))
 }

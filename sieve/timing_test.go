@@ -198,7 +198,7 @@ func TestForgedTokensAreHeld(t *testing.T) {
 
 func TestWhatIsNotOurTokenCountsAsNone(t *testing.T) {
 	f := newForm(t)
-	for _, value := range []string{"", "undefined", "q8ZrT0vLm2Xc5NbH7wYk1PdF4sJg9AeU3oRi6CxV"} {
+	for _, value := range []string{"", "undefined", "[object Promise]", "{{ token }}", "q8ZrT0vLm2Xc5NbH7wYk1PdF4sJg9AeU3oRi6CxV"} {
 		expectNoPoints(t, f.send("_token", value), "timing.no_token")
 	}
 	if r := f.send("_token", "another-framework", "_token", f.tokenAged(time.Minute)); len(r.Signals) != 0 {

@@ -58,6 +58,7 @@ func TestBodiesAreReadExactly(t *testing.T) {
 		"JSON at the depth limit": {jsonType, nested(16), `[["a",` + nested(15) + `]]`},
 		"a form as text/plain":    {"text/plain", "a=1&b=x+y", `[["a","1"],["b","x y"]]`},
 		"enctype text/plain":      {"text/plain", "a=1+1 & more\r\nm=one\r\nso x=2\r\n", `[["a","1+1 \u0026 more"],["m","one\r\nso x=2"]]`},
+		"a password within text":  {"text/plain", "m=I tried\r\npwd=x\r\nand it failed\r\n", `[["m","I tried\r\npwd=x\r\nand it failed"]]`},
 		"multipart":               {testkit.MultipartType, multi(text("a", "1\r\n2"), text("a", "Ren\xE9e")), `[["a","1\r\n2"],["a","Renée"]]`},
 		"multipart, no boundary":  {"multipart/form-data", multi(text("a", "1")), `[["a","1"]]`},
 		"multipart as JSON":       {jsonType, multi(text("a", "1")), `[["a","1"]]`},

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/formsieve/formsieve/internal/fields"
+	"github.com/formsieve/formsieve/sieve"
 )
 
 // parseURLEncoded follows the WHATWG URL standard where net/url does not: it
@@ -63,8 +64,7 @@ func parsePlainForm(body string) (fields.List, error) {
 	var entries []string
 	start, offset := 0, 0
 	for line := range strings.Lines(body) {
-		name, _, found := strings.Cut(line, "=")
-		if offset > 0 && found && name != "" && !strings.ContainsAny(name, " /?") {
+		if offset > 0 && startsField(line, body[offset+len(line):]) {
 			if entries = append(entries, body[start:offset]); len(entries) > fields.MaxCount {
 				break
 			}
@@ -84,4 +84,19 @@ func parsePlainForm(body string) (fields.List, error) {
 		list = append(list, f)
 	}
 	return list, nil
+}
+
+// startsField reports whether line opens a field. A password input has one
+// line, so "password=…" with text after it is part of a message, which would
+// be dropped along with it.
+func startsField(line, rest string) bool {
+	nameOf := func(line string) string {
+		if name, _, found := strings.Cut(line, "="); found && !strings.ContainsAny(name, " /?") {
+			return name
+		}
+		return ""
+	}
+	next, _, _ := strings.Cut(rest, "\n")
+	name := nameOf(line)
+	return name != "" && (rest == "" || nameOf(next) != "" || sieve.RoleOf(name) != sieve.Password)
 }

@@ -138,6 +138,9 @@ func (p Probe) send(ctx context.Context, a attempt) (fine bool, err error) {
 	fmt.Fprintf(p.Out, "%12s %s, score %d: %s, in %s\n", "", r.Verdict, r.TotalScore, r.Action, stored.Status)
 	for _, signal := range r.Signals {
 		fmt.Fprintf(p.Out, "%12s %+3d %s\n", "", signal.Points, signal.Reason)
+		if strings.HasPrefix(signal.Name, "rate.") && signal.Points > 0 {
+			return false, errors.New("a rate limit decided it, as happens when probing twice in a row; try again later")
+		}
 	}
 	return a.fine(r), nil
 }

@@ -30,6 +30,10 @@ func Parse(typed string) (Address, bool) {
 		return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r)
 	})
 	s = strings.TrimRight(strings.TrimPrefix(s, "mailto:"), ".,; ")
+	// These carriers once gave out names with double and final dots, which still work.
+	if local, domain, _ := strings.Cut(s, "@"); (domain == "docomo.ne.jp" || domain == "ezweb.ne.jp") && !strings.ContainsAny(local, `" <`) {
+		s = `"` + local + `"@` + domain
+	}
 	parsed, err := mail.ParseAddress(s)
 	if err != nil {
 		return Address{}, false

@@ -52,6 +52,7 @@ func unmix(word []rune) bool {
 	if latin == 0 || foreign == 0 {
 		return false
 	}
+	declined := isDeclinedName(word, latin)
 	canBeLatin := foreignTwins == foreign
 	canBeCyrillic := latinTwins == latin && !slices.ContainsFunc(word, isGreek)
 	switch {
@@ -63,7 +64,14 @@ func unmix(word []rune) bool {
 		return false
 	}
 	// Ukrainians and Belarusians on a Russian keyboard type a Latin i.
-	return !onlyI && len(word) >= 3
+	return !onlyI && !declined && len(word) >= 3
+}
+
+// isDeclinedName spots a Latin brand with a Russian ending, as in "Excelе".
+func isDeclinedName(word []rune, latin int) bool {
+	stem := word[:latin]
+	return latin >= 3 && slices.ContainsFunc(stem, unicode.IsUpper) &&
+		!slices.ContainsFunc(stem, func(r rune) bool { return !unicode.Is(unicode.Latin, r) })
 }
 
 func isGreek(r rune) bool { return unicode.Is(unicode.Greek, r) }
