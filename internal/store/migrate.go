@@ -50,15 +50,22 @@ func (s *Store) migrateOnce(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	found, err := provider.GetDBVersion(ctx)
+	found, _, err := provider.GetVersions(ctx)
 	if err != nil {
 		return err
 	}
-	if known := migrations[len(migrations)-1].Version; found > known {
-		return NewerSchemaError{Found: found, Known: known}
+	if err := refuseNewer(found, migrations); err != nil {
+		return err
 	}
 	_, err = provider.Up(ctx)
 	return err
+}
+
+func refuseNewer(found int64, migrations []*goose.Migration) error {
+	if known := migrations[len(migrations)-1].Version; found > known {
+		return NewerSchemaError{Found: found, Known: known}
+	}
+	return nil
 }
 
 func loadMigrations(keyText string) ([]*goose.Migration, error) {

@@ -4,6 +4,8 @@ import (
 	"context"
 	"database/sql"
 	"encoding/json"
+	"slices"
+	"strings"
 )
 
 // AddPost returns once the submission is on disk. If its ID is already stored,
@@ -40,6 +42,8 @@ func (s *Store) commitPosts(ctx context.Context, batch []*job) error {
 			rows = append(rows, j.row)
 		}
 	}
+	// In one order everywhere, or two nodes with the same double clicks could deadlock.
+	slices.SortStableFunc(rows, func(a, b row) int { return strings.Compare(a.key(), b.key()) })
 	return s.transact(ctx, func(tx *sql.Tx) error {
 		added, err := s.dialect.insert(ctx, tx, bulkPosts, rows)
 		if err != nil {

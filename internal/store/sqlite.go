@@ -51,7 +51,8 @@ func OpenSQLite(ctx context.Context, dir string) (*Store, error) {
 	}
 	if err != nil {
 		_ = s.Close()
-		return nil, fmt.Errorf("cannot open %s: %w", path, err)
+		absolute, _ := filepath.Abs(path) // it worked above
+		return nil, fmt.Errorf("cannot open %s: %w", absolute, err)
 	}
 	s.writer = startWriter(s)
 	return s, nil
@@ -60,10 +61,7 @@ func OpenSQLite(ctx context.Context, dir string) (*Store, error) {
 // createPrivately makes the file before SQLite does, which would let other
 // users read it. SQLite gives its side files the same mode.
 func createPrivately(dir string) (string, error) {
-	path, err := filepath.Abs(filepath.Join(dir, SQLiteFile))
-	if err != nil {
-		return "", err
-	}
+	path := filepath.Join(dir, SQLiteFile)
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return "", err
 	}
@@ -79,6 +77,10 @@ func createPrivately(dir string) (string, error) {
 }
 
 func openSQLiteFile(path string, connections int, options ...string) (*sql.DB, error) {
+	path, err := filepath.Abs(path)
+	if err != nil {
+		return nil, err
+	}
 	uri := url.URL{
 		Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"),
 		RawQuery: strings.Join(append([]string{"_pragma=busy_timeout(5000)", "_pragma=temp_store(MEMORY)"}, options...), "&"),

@@ -6,6 +6,7 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/pressly/goose/v3"
@@ -17,11 +18,16 @@ var (
 	ErrTaken    = errors.New("already taken")
 )
 
+var errNoTransaction = errors.New("cannot begin a transaction")
+
 // Store is an open database.
 type Store struct {
 	read, write *sql.DB
 	dialect     dialect
 	writer      *writer
+
+	// OnCommit, if set before the first post, hears of each commit of posts.
+	OnCommit func(posts int, took time.Duration)
 }
 
 // dialect is what one database does its own way.
@@ -44,7 +50,7 @@ func (s *Store) Close() error {
 func (s *Store) transact(ctx context.Context, work func(*sql.Tx) error) error {
 	tx, err := s.write.BeginTx(ctx, nil)
 	if err != nil {
-		return err
+		return fmt.Errorf("%w: %w", errNoTransaction, err)
 	}
 	defer func() { _ = tx.Rollback() }() // does nothing after a commit
 	if err := work(tx); err != nil {

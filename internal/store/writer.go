@@ -118,8 +118,12 @@ func (w *writer) gather(first *job, lastSize int) []*job {
 // commit answers every job, and returns an error if none could be stored. A
 // batch that fails is split in halves, so that one bad row fails alone.
 func (w *writer) commit(ctx context.Context, batch []*job) error {
+	start := time.Now()
 	err := w.store.commitPosts(ctx, batch)
-	if err != nil && len(batch) > 1 && ctx.Err() == nil {
+	if err == nil && w.store.OnCommit != nil {
+		w.store.OnCommit(len(batch), time.Since(start))
+	}
+	if err != nil && len(batch) > 1 && ctx.Err() == nil && !errors.Is(err, errNoTransaction) {
 		half := len(batch) / 2
 		if left, right := w.commit(ctx, batch[:half]), w.commit(ctx, batch[half:]); left != nil {
 			return right

@@ -1,0 +1,121 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/stdlib"
+	"github.com/pressly/goose/v3"
+	"github.com/pressly/goose/v3/lock"
+)
+
+// Writes have a pool of their own, so that slow searches cannot keep posts waiting.
+const postgresReaders, postgresWriters = 8, 4
+
+type postgres struct {
+	locker lock.SessionLocker
+}
+
+// CheckPostgresURL returns an error, without the password, if url cannot be used.
+func CheckPostgresURL(url string) error {
+	_, err := parsePostgresURL(url)
+	return err
+}
+
+func parsePostgresURL(url string) (*pgx.ConnConfig, error) {
+	config, err := pgx.ParseConfig(url)
+	if err != nil || !strings.HasPrefix(url, "postgres") {
+		return nil, errors.New("is not a URL such as postgres://user:password@host:5432/formsieve?sslmode=require")
+	}
+	if config.ConnectTimeout == 0 {
+		config.ConnectTimeout = 5 * time.Second
+	}
+	if config.RuntimeParams["application_name"] == "" {
+		config.RuntimeParams["application_name"] = "formsieve"
+	}
+	config.RuntimeParams["client_encoding"] = "UTF8"
+	return config, nil
+}
+
+// OpenPostgres opens the store in an existing database, and migrates it as
+// needed. Any number of nodes may do so at once.
+func OpenPostgres(ctx context.Context, url string) (*Store, error) {
+	config, err := parsePostgresURL(url)
+	if err != nil {
+		return nil, err
+	}
+	locker, err := lock.NewPostgresSessionLocker(lock.WithLockTimeout(1, 3600))
+	if err != nil {
+		return nil, err
+	}
+	pool := func(connections int) *sql.DB {
+		db := stdlib.OpenDB(*config, stdlib.OptionAfterConnect(prepareSession))
+		db.SetMaxOpenConns(connections)
+		db.SetMaxIdleConns(connections)
+		db.SetConnMaxIdleTime(5 * time.Minute)
+		return db
+	}
+	s := &Store{read: pool(postgresReaders), write: pool(postgresWriters), dialect: postgres{locker}}
+	if err = s.write.PingContext(ctx); err == nil {
+		err = s.migrate(ctx)
+	}
+	if err != nil {
+		_ = s.Close()
+		return nil, fmt.Errorf("cannot open the PostgreSQL database %q on %s: %w", config.Database, config.Host, err)
+	}
+	s.writer = startWriter(s)
+	return s, nil
+}
+
+// prepareSession keeps two promises whatever the server's defaults: a commit
+// waits for the disk, and a node that vanishes in mid-transaction does not keep
+// the others waiting for its locks.
+func prepareSession(ctx context.Context, conn *pgx.Conn) error {
+	if encoding := conn.PgConn().ParameterStatus("server_encoding"); encoding != "UTF8" {
+		return fmt.Errorf("the database's encoding is %s, which cannot hold every message; create it with ENCODING 'UTF8'", encoding)
+	}
+	_, err := conn.Exec(ctx, `SET idle_in_transaction_session_timeout = '5s';
+		SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'`)
+	return err
+}
+
+func (p postgres) migration() (goose.Dialect, string, []goose.ProviderOption) {
+	return goose.DialectPostgres, `TEXT COLLATE "C"`, []goose.ProviderOption{goose.WithSessionLocker(p.locker)}
+}
+
+// insert sends each column as an array, so that any number of rows is one
+// prepared statement and one round trip.
+func (postgres) insert(ctx context.Context, tx *sql.Tx, b *bulk, rows []row) (map[string]bool, error) {
+	written := make(map[string]bool, len(rows))
+	if len(rows) == 0 {
+		return written, nil
+	}
+	var args arguments
+	arrays := make([]string, len(rows[0]))
+	for i, value := range rows[0] {
+		if _, isNumber := value.(int64); isNumber {
+			arrays[i] = args.add(column[int64](rows, i)) + "::bigint[]"
+		} else {
+			arrays[i] = args.add(column[string](rows, i)) + "::text[]"
+		}
+	}
+	key, _, _ := strings.Cut(b.columns, ",")
+	keys, err := all(ctx, tx, scanValue[string], b.query("SELECT * FROM unnest("+strings.Join(arrays, ", ")+")")+" RETURNING "+key, args...)
+	for _, key := range keys {
+		written[key] = true
+	}
+	return written, err
+}
+
+func column[T any](rows []row, index int) []T {
+	values := make([]T, len(rows))
+	for i, r := range rows {
+		values[i], _ = r[index].(T)
+	}
+	return values
+}
