@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"slices"
 
 	"github.com/formsieve/formsieve/internal/testkit"
@@ -21,6 +22,7 @@ type part struct {
 var parts = []part{
 	{"intake", benchIntake},
 	{"memory", benchMemory},
+	{"scale", benchScale},
 }
 
 func main() {
@@ -45,6 +47,9 @@ func run(names []string) error {
 		return err
 	}
 	defer os.RemoveAll(dir)
+	if dir, err = filepath.Abs(dir); err != nil {
+		return err
+	}
 	r := &rig{dir: dir}
 	if r.binary, err = testkit.Build(dir); err != nil {
 		return err

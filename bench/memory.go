@@ -59,8 +59,12 @@ func memoryMB(pid int, figure string) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	_, rest, _ := strings.Cut(string(status), figure+":")
-	var kibibytes float64
-	_, err = fmt.Sscan(rest, &kibibytes)
+	kibibytes, err := figureAfter(string(status), figure+":")
 	return kibibytes * 1024 / 1e6, err
+}
+
+func figureAfter(text, label string) (figure float64, err error) {
+	_, rest, _ := strings.Cut(text, label)
+	_, err = fmt.Sscan(rest, &figure)
+	return figure, err
 }

@@ -38,11 +38,13 @@ var messages = func() []string {
 	return list
 }()
 
+const userAgent = "Mozilla/5.0 (X11; Linux x86_64; rv:140.0) Gecko/20100101 Firefox/140.0"
+
 // appendHead starts a request from visitor number n, who has an address of their own.
 func appendHead(buf []byte, line string, n int) []byte {
 	buf = append(append(buf, line...), " HTTP/1.1\r\nHost: bench\r\nX-Forwarded-For: "...)
 	buf = netip.AddrFrom4([4]byte{10, byte(n >> 16), byte(n >> 8), byte(n)}).AppendTo(buf)
-	return append(buf, "\r\nUser-Agent: Mozilla/5.0 (X11; Linux x86_64; rv:140.0) Gecko/20100101 Firefox/140.0\r\n"...)
+	return append(buf, "\r\nUser-Agent: "+userAgent+"\r\n"...)
 }
 
 // appendPost writes the post of visitor number n, which is like no other.

@@ -50,7 +50,7 @@ func (r *rig) start(cmd *exec.Cmd) (*testkit.Process, error) {
 // node is a running Formsieve with an admin key.
 type node struct {
 	*testkit.Process
-	key string
+	dir, key string
 }
 
 // allChecks turns on what is off by default, and lifts the one limit that all visitors share.
@@ -83,8 +83,8 @@ func (r *rig) startNode(env ...string) (*node, error) {
 		cmd.Env, cmd.Stderr = append([]string{"FORMSIEVE_DATA=" + dir}, env...), log
 		return cmd
 	}
-	n := new(node)
-	if n.Process, err = r.start(command("serve", "--listen", "127.0.0.1:0", "--dns", dns.Addr)); err != nil {
+	n := &node{dir: dir}
+	if n.Process, err = r.start(command("serve", "--listen", "127.0.0.1:0", "--metrics-listen", "127.0.0.1:0", "--dns", dns.Addr)); err != nil {
 		return nil, err
 	}
 	key, err := command("key", "create").Output()
@@ -94,6 +94,38 @@ func (r *rig) startNode(env ...string) (*node, error) {
 	n.key = strings.TrimSpace(string(key))
 	_, err = n.api(http.MethodPatch, "", allChecks)
 	return n, err
+}
+
+func (r *rig) startPostgres() (*testkit.Postgres, error) {
+	postgres, err := testkit.StartPostgres()
+	if err == nil {
+		r.cleanUps = append(r.cleanUps, postgres.Close)
+	}
+	return postgres, err
+}
+
+// startSharedNode runs the binary on a new PostgreSQL and a new Redis.
+func (r *rig) startSharedNode() (*node, *testkit.Redis, error) {
+	postgres, err := r.startPostgres()
+	if err != nil {
+		return nil, nil, err
+	}
+	url, err := postgres.NewDatabase()
+	if err != nil {
+		return nil, nil, err
+	}
+	redis, err := testkit.StartRedis()
+	if err != nil {
+		return nil, nil, err
+	}
+	r.cleanUps = append(r.cleanUps, redis.Close)
+	n, err := r.startNode("FORMSIEVE_DATABASE_URL="+url, "FORMSIEVE_REDIS_URL="+redis.URL)
+	return n, redis, err
+}
+
+func (n *node) logged(text string) bool {
+	log, _ := os.ReadFile(filepath.Join(n.dir, "log")) // it was created above
+	return strings.Contains(string(log), text)
 }
 
 // api calls a route of the contact form.

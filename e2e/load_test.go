@@ -21,11 +21,16 @@ type load struct {
 
 func startLoad(t *testing.T, visitors int, servers ...*server) *load {
 	l := &load{t: t, stopped: make(chan struct{}), statuses: map[int]int{}}
-	for i := range visitors {
-		l.wg.Go(func() { l.visit(servers[i%len(servers)].Client) })
-	}
+	l.join(visitors, servers...)
 	t.Cleanup(func() { l.stop() })
 	return l
+}
+
+func (l *load) join(visitors int, servers ...*server) {
+	for i := range visitors {
+		client := servers[i%len(servers)].Client
+		l.wg.Go(func() { l.visit(client) })
+	}
 }
 
 // visit ends with its server.

@@ -12,6 +12,8 @@ has() {
 missing=""
 has npm || missing="$missing nodejs npm"
 has chromium chromium-browser google-chrome || missing="$missing chromium"
+has redis-server || missing="$missing redis-server"
+has initdb /usr/lib/postgresql/*/bin/initdb || missing="$missing postgresql"
 [ -n "$missing" ] || exit 0
 
 if ! has apt-get; then

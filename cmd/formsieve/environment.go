@@ -40,3 +40,13 @@ func secret(flag, value string, problems *invalid.Problems) string {
 	}
 	return text
 }
+
+// secretURL is secret for an optional URL, which check must accept.
+func secretURL(flag, value string, check func(string) error, problems *invalid.Problems) string {
+	if value = secret(flag, value, problems); value != "" {
+		if err := check(value); err != nil {
+			problems.Add("--"+flag, "%v", err)
+		}
+	}
+	return value
+}

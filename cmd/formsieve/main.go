@@ -19,6 +19,9 @@ type commands struct {
 	Serve     serveCommand     `cmd:"" help:"Run the server."`
 	Key       keyCommand       `cmd:"" help:"Manage API keys."`
 	Workspace workspaceCommand `cmd:"" help:"Manage workspaces."`
+	Backup    backupCommand    `cmd:"" help:"Save a SQLite store, which may be in use, to one file."`
+	Restore   restoreCommand   `cmd:"" help:"Check a backup, and unpack it into a folder that has no store."`
+	Copy      copyCommand      `cmd:"" help:"Copy a SQLite store into an empty PostgreSQL database."`
 	Probe     probeCommand     `cmd:"" help:"Send a normal, a trap-filled and a too-fast post to a form of your own."`
 }
 

@@ -5,11 +5,14 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"os"
 	"sync"
 	"time"
 
 	"github.com/formsieve/formsieve/internal/app"
+	"github.com/formsieve/formsieve/internal/counter"
 	"github.com/formsieve/formsieve/internal/invalid"
+	"github.com/formsieve/formsieve/internal/metrics"
 	"github.com/formsieve/formsieve/internal/web"
 	"github.com/formsieve/formsieve/internal/web/intake"
 	"github.com/formsieve/formsieve/sieve"
@@ -25,50 +28,89 @@ func (c *serveCommand) Run(ctx context.Context) (err error) {
 	webConfig := c.webConfig(&problems)
 	config := app.Config{
 		IPCeiling: c.ipCeiling(&problems), Resolver: c.resolver(&problems), Log: c.logger(&problems),
-		Counters: sieve.NewMemoryCounters(time.Now), Now: time.Now,
+		Counters: sieve.NewMemoryCounters(time.Now), Metrics: metrics.New(), Now: time.Now,
+	}
+	c.resolve(&problems)
+	redisURL := secretURL("redis-url", c.RedisURL, counter.CheckURL, &problems)
+	if c.MetricsListen != "" {
+		hostOf("--metrics-listen", c.MetricsListen, &problems)
 	}
 	if problems != nil {
 		return problems
 	}
 
+	// jobs run beside the server, and end before what they use is closed.
+	var jobs []func(context.Context)
 	if config.Store, err = c.open(ctx); err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, config.Store.Close()) }()
-	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", c.Listen)
-	if err != nil {
-		return fmt.Errorf("%w; choose another address with --listen", err)
+	if redisURL != "" {
+		redis, err := counter.NewRedis(redisURL, time.Now)
+		if err != nil {
+			return err
+		}
+		defer redis.Close()
+		counter.LogTo(config.Log)
+		shared := counter.NewShared(ctx, redis, config.Counters, config.Log, config.Metrics)
+		config.Counters, jobs = shared, append(jobs, shared.Watch)
+	} else if c.DatabaseURL != "" {
+		config.Log.Warn("without --redis-url, each node keeps its own rate limits and spent tokens")
 	}
-	defer listener.Close()
 	a, err := app.New(ctx, config)
 	if err != nil {
 		return err
 	}
-	if webConfig.BaseURL == "" {
-		webConfig.BaseURL = c.defaultBaseURL(listener.Addr())
+	return c.serve(ctx, a, webConfig, append(jobs, a.KeepSweeping))
+}
+
+func (c *serveCommand) serve(ctx context.Context, a *app.App, config web.Config, jobs []func(context.Context)) error {
+	listener, err := listen(ctx, "--listen", c.Listen)
+	if err != nil {
+		return err
+	}
+	defer listener.Close()
+	if config.BaseURL == "" {
+		config.BaseURL = c.defaultBaseURL(listener.Addr())
+	}
+	if c.MetricsListen != "" {
+		private, err := listen(ctx, "--metrics-listen", c.MetricsListen)
+		if err != nil {
+			return err
+		}
+		a.Log.Info("serving metrics", "url", "http://"+private.Addr().String()+"/metrics")
+		jobs = append(jobs, func(ctx context.Context) { web.ServeMetrics(ctx, private, a) })
 	}
 
-	var background sync.WaitGroup
-	defer background.Wait()
+	var running sync.WaitGroup
+	defer running.Wait()
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	background.Go(func() { a.KeepSweeping(ctx) })
-
-	a.Log.Info("listening", "address", listener.Addr().String(), "base_url", webConfig.BaseURL)
-	welcome(ctx, a, webConfig)
+	for _, job := range jobs {
+		running.Go(func() { job(ctx) })
+	}
+	a.Log.Info("listening", "address", listener.Addr().String(), "base_url", config.BaseURL)
+	welcome(ctx, a, config)
 	defer a.Log.Info("stopped")
-	return web.Serve(ctx, listener, a, webConfig)
+	return web.Serve(ctx, listener, a, config)
+}
+
+func listen(ctx context.Context, flag, address string) (net.Listener, error) {
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", address)
+	if err != nil {
+		return nil, fmt.Errorf("%w; choose another address with %s", err, flag)
+	}
+	return listener, nil
 }
 
 // welcome goes to standard output, apart from the log.
 func welcome(ctx context.Context, a *app.App, c web.Config) {
-	fmt.Printf("Formsieve is running at %s\n", c.BaseURL)
-	if _, err := a.PublicForm(ctx, app.DefaultForm); err != nil {
-		return
+	text := "Formsieve is running at " + c.BaseURL + "\n"
+	if _, err := a.PublicForm(ctx, app.DefaultForm); err == nil {
+		if c.Demo != intake.DemoOff {
+			text += "  Try a form:       " + c.BaseURL + "/demo\n"
+		}
+		text += "  Point yours at:   " + c.BaseURL + "/f/" + app.DefaultForm + "\n  Make an API key:  " + os.Args[0] + " key create\n"
 	}
-	if c.Demo != intake.DemoOff {
-		fmt.Printf("  Try a form:       %s/demo\n", c.BaseURL)
-	}
-	fmt.Printf("  Point yours at:   %s/f/%s\n", c.BaseURL, app.DefaultForm)
-	fmt.Println("  Make an API key:  formsieve key create")
+	fmt.Print(text)
 }

@@ -28,8 +28,10 @@ type serveFlags struct {
 	Demo           switchFlag `help:"Serve /demo; --demo=off hides it (default: on while --base-url is loopback, and never through a proxy)."`
 	IPCeiling      string     `name:"ip-ceiling" default:"200" placeholder:"N" help:"Requests a minute from one address, over all forms (default: ${default})."`
 	DNS            string     `name:"dns" default:"system" placeholder:"SERVER" help:"For forms with check_mx: system, HOST:PORT or off (default: ${default})."`
+	RedisURL       string     `placeholder:"URL" help:"Redis, to share limits between nodes: redis://:password@host:6379/0."`
+	MetricsListen  string     `placeholder:"HOST:PORT" help:"Where to serve Prometheus metrics (default: nowhere)."`
 	LogFormat      string     `default:"json" placeholder:"FORMAT" help:"json or text (default: ${default})."`
-	LogLevel       string     `default:"info" placeholder:"LEVEL" help:"info, warn or error (default: ${default})."`
+	LogLevel       string     `default:"info" placeholder:"LEVEL" help:"debug, info, warn or error (default: ${default})."`
 }
 
 // switchFlag is on when given alone, and "" when not given at all.
@@ -113,7 +115,7 @@ func (f *serveFlags) resolver(problems *invalid.Problems) sieve.Resolver {
 func (f *serveFlags) logger(problems *invalid.Problems) *slog.Logger {
 	var level slog.Level
 	if level.UnmarshalText([]byte(f.LogLevel)) != nil {
-		problems.Add("--log-level", "must be info, warn or error, not %q", f.LogLevel)
+		problems.Add("--log-level", "must be debug, info, warn or error, not %q", f.LogLevel)
 	}
 	problems.OneOf("--log-format", f.LogFormat, "json", "text")
 	options := &slog.HandlerOptions{Level: level}

@@ -51,6 +51,8 @@ func (a *App) Workspace(ctx context.Context, name string) (Workspace, error) {
 // Authenticate returns the workspace and the scope of an API key. It asks the
 // store each time, so a revoked key stops working at once.
 func (a *App) Authenticate(ctx context.Context, key string) (Workspace, string, error) {
+	ctx, cancel := context.WithTimeout(ctx, lookupDeadline)
+	defer cancel()
 	found, err := a.Store.KeyByHash(ctx, hashKey(key))
 	if errors.Is(err, store.ErrNotFound) {
 		err = &Error{Code: Unauthorized, Message: "The API key is not known. Make one with: formsieve key create"}

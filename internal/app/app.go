@@ -11,6 +11,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/formsieve/formsieve/internal/metrics"
 	"github.com/formsieve/formsieve/internal/seldom"
 	"github.com/formsieve/formsieve/internal/settings"
 	"github.com/formsieve/formsieve/internal/store"
@@ -33,6 +34,7 @@ type Config struct {
 	IPCeiling int
 	Now       func() time.Time
 	Log       *slog.Logger
+	Metrics   *metrics.Metrics
 }
 
 // App serves all workspaces of one installation.
@@ -60,6 +62,7 @@ func New(ctx context.Context, c Config) (*App, error) {
 		Kind: settings.Contact, Settings: "{}", CreatedAt: now,
 	}
 
+	c.Store.OnCommit = c.Metrics.Commit
 	a := &App{Config: c, forms: newFormCache(), dominance: dominance{streaks: map[string]*streak{}}}
 	var err error
 	if a.signingKey, a.IsNew, err = c.Store.SetUp(ctx, seed); err != nil {

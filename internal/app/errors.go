@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/formsieve/formsieve/internal/invalid"
+	"github.com/formsieve/formsieve/internal/metrics"
 	"github.com/formsieve/formsieve/internal/store"
 )
 
@@ -73,8 +74,11 @@ func (a *App) failure(err error, missing string) error {
 		return notFound(missing)
 	}
 	failed := AsError(err)
-	if failed.cause != nil && !errors.Is(failed.cause, context.Canceled) && a.faults.Open(a.Now(), time.Second) {
-		a.Log.Error("the store failed", "error", failed.cause)
+	if failed.cause != nil && !errors.Is(failed.cause, context.Canceled) {
+		a.Metrics.Error(metrics.Store)
+		if a.faults.Open(a.Now(), time.Second) {
+			a.Log.Error("the store failed", "error", failed.cause)
+		}
 	}
 	return failed
 }

@@ -77,6 +77,7 @@ func (a *App) Submit(ctx context.Context, form *Form, post Post) (Accepted, erro
 
 	if added {
 		a.logVerdict(ctx, "post", form, receipt.Report, slog.String("id", sub.ID))
+		a.Metrics.Post(receipt.Report)
 		a.watchDominance(form, post, receipt.Report)
 	}
 	delay := form.Settings.ResponseDelay.CleanMS

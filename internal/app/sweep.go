@@ -5,10 +5,14 @@ import (
 	"errors"
 	"time"
 
+	"github.com/formsieve/formsieve/internal/metrics"
 	"github.com/formsieve/formsieve/internal/settings"
 )
 
-const sweepInterval = time.Minute
+const (
+	sweepInterval = time.Minute
+	sweepLease    = 4 * time.Minute
+)
 
 // KeepSweeping sweeps now and then every minute, until ctx ends.
 func (a *App) KeepSweeping(ctx context.Context) {
@@ -16,7 +20,8 @@ func (a *App) KeepSweeping(ctx context.Context) {
 	defer ticker.Stop()
 	for {
 		if err := a.Sweep(ctx); err != nil && ctx.Err() == nil {
-			a.Log.Error("the sweep failed, and will run again in a minute", "error", err)
+			a.Metrics.Error(metrics.Sweep)
+			a.Log.Error("the sweep did not finish, and will go on in a minute", "error", err)
 		}
 		select {
 		case <-ctx.Done():
@@ -27,8 +32,13 @@ func (a *App) KeepSweeping(ctx context.Context) {
 }
 
 // Sweep deletes spam whose retention has ended, and the posts of deleted
-// forms. Quarantine never expires.
+// forms, unless another node is doing so. Quarantine never expires.
 func (a *App) Sweep(ctx context.Context) error {
+	_, err := a.Store.Exclusively(ctx, "sweep", a.Now(), sweepLease, a.sweep)
+	return err
+}
+
+func (a *App) sweep(ctx context.Context) error {
 	forms, err := a.Store.AllForms(ctx)
 	if err != nil {
 		return err

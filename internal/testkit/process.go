@@ -41,6 +41,7 @@ func StartServer(cmd *exec.Cmd) (*Process, error) {
 	p := &Process{cmd: cmd, exited: make(chan struct{})}
 	reader, writer := io.Pipe()
 	cmd.Stdout = writer
+	endWithParent(cmd, syscall.SIGKILL)
 	if err := cmd.Start(); err != nil {
 		return nil, err
 	}

@@ -178,11 +178,11 @@ func TestTheOwnerIsWarnedWhenOneRuleHoldsEveryone(t *testing.T) {
 		if i%10 == 0 {
 			s.Post(enquiry())
 		}
-		s.Post(enquiry("_gotcha", "[object Object]"))
+		s.Post(enquiry("_gotcha", "redesign"))
 	}
 	equal(t, "warnings while people get through", s.log.Count(warning), 0)
 	for range 30 {
-		s.Post(enquiry("_gotcha", "[object Object]"))
+		s.Post(enquiry("_gotcha", "redesign"))
 	}
 	equal(t, "warnings", s.log.Count(warning), 1)
 }

@@ -50,9 +50,16 @@ func Serve(ctx context.Context, listener net.Listener, a *app.App, c Config) err
 	mux.HandleFunc("GET /readyz", func(w http.ResponseWriter, r *http.Request) { writeHealth(w, a.Ready(r.Context())) })
 
 	return run(ctx, listener, &http.Server{
-		Handler: mux, ReadTimeout: grace, IdleTimeout: 2 * time.Minute, MaxHeaderBytes: 64 << 10,
+		Handler: a.Metrics.Instrument(mux), ReadTimeout: grace, IdleTimeout: 2 * time.Minute, MaxHeaderBytes: 64 << 10,
 		ErrorLog: slog.NewLogLogger(a.Log.Handler(), slog.LevelError),
 	})
+}
+
+// ServeMetrics answers Prometheus on listener until ctx ends.
+func ServeMetrics(ctx context.Context, listener net.Listener, a *app.App) {
+	if err := run(ctx, listener, &http.Server{Handler: a.Metrics.Handler(), ReadTimeout: defaultBodyGrace, IdleTimeout: 2 * time.Minute}); err != nil {
+		a.Log.Error("the metrics listener failed", "error", err)
+	}
 }
 
 func run(ctx context.Context, listener net.Listener, server *http.Server) error {

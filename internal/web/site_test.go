@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"github.com/formsieve/formsieve/internal/app"
+	"github.com/formsieve/formsieve/internal/counter"
+	"github.com/formsieve/formsieve/internal/metrics"
 	"github.com/formsieve/formsieve/internal/store"
 	"github.com/formsieve/formsieve/internal/testkit"
 	"github.com/formsieve/formsieve/internal/web"
@@ -36,6 +38,28 @@ func check(t *testing.T, err error) {
 	}
 }
 
+// postgres is nil while the tests run on SQLite and counters in memory.
+var postgres *testkit.Postgres
+
+func TestMain(m *testing.M) { testkit.RunOnBothDatabases(m, &postgres) }
+
+func newBackends(t *testing.T, clock *testkit.Clock) (*store.Store, sieve.Counters) {
+	t.Helper()
+	if postgres == nil {
+		s, err := store.OpenSQLite(t.Context(), t.TempDir())
+		check(t, err)
+		return s, sieve.NewMemoryCounters(clock.Now)
+	}
+	counters, err := counter.NewRedis(testkit.NeedRedis(t).URL, clock.Now)
+	check(t, err)
+	t.Cleanup(func() { _ = counters.Close() })
+	url, err := postgres.NewDatabase()
+	check(t, err)
+	s, err := store.OpenPostgres(t.Context(), url)
+	check(t, err)
+	return s, counters
+}
+
 func newSite(t *testing.T, changes ...func(*app.Config, *web.Config)) *site {
 	t.Helper()
 	s := &site{clock: testkit.NewClock(), log: new(testkit.Output)}
@@ -43,10 +67,8 @@ func newSite(t *testing.T, changes ...func(*app.Config, *web.Config)) *site {
 	check(t, err)
 	s.Client = testkit.Client{T: t, URL: "http://" + listener.Addr().String()}
 
-	appConfig := app.Config{IPCeiling: 200, Now: s.clock.Now, Log: slog.New(slog.NewJSONHandler(s.log, nil))}
-	appConfig.Store, err = store.OpenSQLite(t.Context(), t.TempDir())
-	check(t, err)
-	appConfig.Counters = sieve.NewMemoryCounters(s.clock.Now)
+	appConfig := app.Config{IPCeiling: 200, Metrics: metrics.New(), Now: s.clock.Now, Log: slog.New(slog.NewJSONHandler(s.log, nil))}
+	appConfig.Store, appConfig.Counters = newBackends(t, s.clock)
 	webConfig := web.Config{BaseURL: s.URL, Demo: intake.DemoDirect}
 	check(t, webConfig.TrustedProxies.Add("127.0.0.1"))
 	for _, change := range changes {

@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"slices"
 	"strings"
+	"time"
 	"unicode/utf8"
 
 	"github.com/danielgtaylor/huma/v2"
@@ -17,7 +18,11 @@ import (
 	"github.com/formsieve/formsieve/internal/formbody"
 )
 
-const prefix = "/api/v1"
+const (
+	prefix = "/api/v1"
+	// callDeadline bounds the wait for a database that hangs.
+	callDeadline = 30 * time.Second
+)
 
 // Register adds the routes to mux.
 func Register(mux *http.ServeMux, a *app.App, baseURL string) {
@@ -93,6 +98,8 @@ func authenticate(api huma.API, a *app.App) func(huma.Context, func(huma.Context
 // handle registers a handler that acts for the key's workspace and returns app errors.
 func handle[In, Out any](api huma.API, op huma.Operation, handler func(context.Context, app.Workspace, *In) (*Out, error)) {
 	huma.Register(api, op, func(ctx context.Context, in *In) (*Out, error) {
+		ctx, cancel := context.WithTimeout(ctx, callDeadline)
+		defer cancel()
 		workspace, _ := ctx.Value(workspaceKey{}).(app.Workspace)
 		out, err := handler(ctx, workspace, in)
 		if err != nil {
