@@ -1,69 +1,100 @@
--- One sieve.Usage as one atomic step. It mirrors Count in sieve/memory.go.
+-- Applies a batch of sieve.Usage values in order, all as one atomic step. It
+-- mirrors Count in sieve/memory.go.
 --
--- KEYS: the counters, then the key of Once if there is one.
--- ARGV[1], packed little-endian: the time in ms and the number of counters;
--- for each counter its max, window in ms, step and repeats flag; for Once its
--- window, step and id.
--- The reply, packed: whether this is a repeat and the first post's id; for each
--- counter its count, ms left, and whether it is over and has stepped.
+-- KEYS: for each usage its counters, then the key of its Once if it has one.
+-- ARGV: one for each usage, packed little-endian: the time in ms, the number of
+-- counters and whether there is a Once; for each counter its max, window in ms,
+-- step and repeats flag; for Once its window, step and id.
+-- The reply has one packed string for each usage: whether it is a repeat and
+-- the first post's id; for each counter its count, the ms left, and whether it
+-- is over and has stepped.
 --
 -- Each value holds its own expiry by the nodes' clock, which saves asking
 -- Redis for the time left. Redis's expiry only clears up.
 local ALWAYS, IF_WITHIN = 0, 1
+local NO_ID = string.rep('\0', 16)
+local pack, unpackFrom, KEYS = struct.pack, struct.unpack, KEYS
 
-local args = ARGV[1]
-local now, total, at = struct.unpack('<dB', args)
-local values = redis.call('MGET', unpack(KEYS))
-
-local repeated, firstOver, firstID = false, 0, string.rep('\0', 16)
-if values[total + 1] then
-  local expires, over, id = struct.unpack('<dHc16', values[total + 1])
-  if expires > now then
-    repeated, firstOver, firstID = true, over, id
-  end
+local values = {}
+for i, value in ipairs(redis.call('MGET', unpack(KEYS))) do
+  values[KEYS[i]] = value
 end
 
-local counters, over = {}, 0
-for i = 1, total do
-  local max, window, step, repeats
-  max, window, step, repeats, at = struct.unpack('<ddBB', args, at)
-  local expires, n = 0, 0
-  if values[i] then
-    expires, n = struct.unpack('<dd', values[i])
+-- Writes wait for the end, so that a key that many posts share is set once.
+local changed, lifeOf = {}, {}
+local function set(key, value, life)
+  if not lifeOf[key] then
+    changed[#changed + 1] = key
   end
-  if expires <= now then
-    expires, n = now + window, 0
-  end
-  local flag, counts = 2 ^ (i - 1), not repeated or repeats == 1
-  local isOver = bit.band(firstOver, flag) ~= 0
-  if counts then
-    n = n + 1
-    isOver = n > max
-  end
-  if isOver then
-    over = over + flag
-  end
-  counters[i] = { expires, n, isOver, counts and step }
+  values[key], lifeOf[key] = value, life
 end
 
-local function due(step)
-  return step == ALWAYS or (step == IF_WITHIN and over == 0)
+local counts, expiries, overs, steps = {}, {}, {}, {}
+
+-- count returns the reply for the usage whose keys follow KEYS[base], and how
+-- many keys it has.
+local function count(args, base)
+  local now, total, hasOnce, at = unpackFrom('<dBB', args)
+  local onceKey = hasOnce == 1 and KEYS[base + total + 1]
+
+  local repeated, firstOver, firstID = false, 0, NO_ID
+  if onceKey and values[onceKey] then
+    local expires, over, id = unpackFrom('<dHc16', values[onceKey])
+    if expires > now then
+      repeated, firstOver, firstID = true, over, id
+    end
+  end
+
+  local over, flag = 0, 1
+  for i = 1, total do
+    local max, window, step, repeats
+    max, window, step, repeats, at = unpackFrom('<ddBB', args, at)
+    local value, expires, n = values[KEYS[base + i]], 0, 0
+    if value then
+      expires, n = unpackFrom('<dd', value)
+    end
+    if expires <= now then
+      expires, n = now + window, 0
+    end
+    if repeated and repeats == 0 then
+      overs[i], steps[i] = bit.band(firstOver, flag) ~= 0, false
+    else
+      n = n + 1
+      overs[i], steps[i] = n > max, step
+    end
+    counts[i], expiries[i] = n, expires
+    over, flag = over + (overs[i] and flag or 0), flag * 2
+  end
+
+  local reply = pack('<Bc16', repeated and 1 or 0, firstID)
+  for i = 1, total do
+    local stepped = steps[i] == ALWAYS or (steps[i] == IF_WITHIN and over == 0)
+    if stepped then
+      set(KEYS[base + i], pack('<dd', expiries[i], counts[i]), expiries[i] - now)
+    end
+    reply = reply .. pack('<ddBB', counts[i], expiries[i] - now, overs[i] and 1 or 0, stepped and 1 or 0)
+  end
+
+  if onceKey and not repeated then
+    local window, step, id = unpackFrom('<dBc16', args, at)
+    if step == ALWAYS or (step == IF_WITHIN and over == 0) then
+      set(onceKey, pack('<dHc16', now + window, over, id), window)
+    end
+  end
+  return reply, total + hasOnce
 end
 
-local reply = { struct.pack('<Bc16', repeated and 1 or 0, firstID) }
-for i = 1, total do
-  local expires, n, isOver, step = unpack(counters[i])
-  local stepped = due(step)
-  if stepped then
-    redis.call('SET', KEYS[i], struct.pack('<dd', expires, n), 'PX', expires - now)
-  end
-  reply[i + 1] = struct.pack('<ddBB', n, expires - now, isOver and 1 or 0, stepped and 1 or 0)
+local replies, base = {}, 0
+for i, args in ipairs(ARGV) do
+  local reply, used = count(args, base)
+  replies[i], base = reply, base + used
 end
 
-if #KEYS > total and not repeated then
-  local window, step, id = struct.unpack('<dBc16', args, at)
-  if due(step) then
-    redis.call('SET', KEYS[total + 1], struct.pack('<dHc16', now + window, over, id), 'PX', window)
-  end
+-- Turning a number into text is slow, and most keys share a few lives.
+local texts = {}
+for _, key in ipairs(changed) do
+  local life = lifeOf[key]
+  texts[life] = texts[life] or string.format('%d', life)
+  redis.call('SET', key, values[key], 'PX', texts[life])
 end
-return table.concat(reply)
+return replies

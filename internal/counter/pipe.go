@@ -2,26 +2,27 @@ package counter
 
 import (
 	"context"
+	"errors"
 	"runtime"
 
 	"github.com/redis/go-redis/v9"
 )
 
-const maxPipeline = 256
+// maxBatch keeps a script short, since Redis does nothing else meanwhile.
+const maxBatch = 64
 
-// call is one script that waits for its reply.
+// call is one usage that waits for its reply.
 type call struct {
-	script *redis.Script
-	keys   []string
-	args   []byte
+	keys []string
+	args []byte
 
 	reply string
 	err   error
 	done  chan struct{}
 }
 
-// pipe sends whatever calls have queued in one round trip. A lone call goes at
-// once, and under load many share the cost of the system calls.
+// pipe sends whatever calls have queued as one run of count.lua. A lone call
+// goes at once, and under load many share the round trip and the script's start.
 type pipe struct {
 	client  *redis.Client
 	queue   chan *call
@@ -30,20 +31,19 @@ type pipe struct {
 }
 
 func startPipe(client *redis.Client) *pipe {
-	p := &pipe{client: client, queue: make(chan *call, maxPipeline), closing: make(chan struct{}), stopped: make(chan struct{})}
+	p := &pipe{client: client, queue: make(chan *call, 4096), closing: make(chan struct{}), stopped: make(chan struct{})}
 	go p.serve()
 	return p
 }
 
-func (p *pipe) close() error {
+func (p *pipe) close() {
 	close(p.closing)
 	<-p.stopped
-	return p.client.Close()
 }
 
 // run takes no context: the client's timeouts bound the wait.
-func (p *pipe) run(script *redis.Script, keys []string, args []byte) (string, error) {
-	c := &call{script: script, keys: keys, args: args, done: make(chan struct{})}
+func (p *pipe) run(keys []string, args []byte) (string, error) {
+	c := &call{keys: keys, args: args, done: make(chan struct{})}
 	select {
 	case p.queue <- c:
 	case <-p.stopped:
@@ -64,54 +64,41 @@ func (p *pipe) serve() {
 			return
 		case first := <-p.queue:
 			runtime.Gosched() // lets the requests that are ready join this trip
-			batch := p.drain([]*call{first})
-			err := p.send(batch, (*redis.Script).EvalSha)
+			batch := p.drain([]*call{first}, maxBatch-1)
+			err := p.send(batch)
 			if err != nil {
 				// Those that queued meanwhile must not sit through a timeout of their own.
-				for _, c := range p.drain(nil) {
-					c.err = err
-					batch = append(batch, c)
-				}
+				batch = p.drain(batch, cap(p.queue))
 			}
 			for _, c := range batch {
+				c.err = err
 				close(c.done)
 			}
 		}
 	}
 }
 
-func (p *pipe) drain(batch []*call) []*call {
-	for range len(p.queue) {
+func (p *pipe) drain(batch []*call, most int) []*call {
+	for range min(len(p.queue), most) {
 		batch = append(batch, <-p.queue)
 	}
 	return batch
 }
 
-type evaluate func(*redis.Script, context.Context, redis.Scripter, []string, ...any) *redis.Cmd
-
-// send fills in each call's result, and returns the last error among them. A
-// Redis that has restarted no longer knows a script, and is sent its source.
-func (p *pipe) send(batch []*call, how evaluate) (failure error) {
-	ctx, pipeline := context.Background(), p.client.Pipeline()
-	commands := make([]*redis.Cmd, len(batch))
+func (p *pipe) send(batch []*call) error {
+	keys, args := make([]string, 0, 6*len(batch)), make([]any, len(batch))
 	for i, c := range batch {
-		commands[i] = how(c.script, ctx, pipeline, c.keys, c.args)
+		keys, args[i] = append(keys, c.keys...), c.args
 	}
-	_, execErr := pipeline.Exec(ctx)
-
-	var unknown []*call
+	replies, err := countScript.Run(context.Background(), p.client, keys, args...).StringSlice()
+	if err != nil {
+		return err
+	}
+	if len(replies) != len(batch) {
+		return errors.New("redis: the wrong number of replies")
+	}
 	for i, c := range batch {
-		if c.reply, c.err = commands[i].Text(); c.err != nil && commands[i].Err() == nil && execErr != nil {
-			c.err = execErr // it was never sent
-		}
-		if redis.HasErrorPrefix(c.err, "NOSCRIPT") {
-			unknown = append(unknown, c)
-		} else if c.err != nil {
-			failure = c.err
-		}
+		c.reply = replies[i]
 	}
-	if unknown != nil && failure == nil {
-		return p.send(unknown, (*redis.Script).Eval)
-	}
-	return failure
+	return nil
 }

@@ -26,10 +26,11 @@ var (
 	countScript, uncountScript = redis.NewScript(countSource), redis.NewScript(uncountSource)
 )
 
-// Redis is a sieve.Counters in which each call is one script, and so atomic.
+// Redis is a sieve.Counters in which each call runs within a script, and so is atomic.
 type Redis struct {
-	pipe *pipe
-	now  func() time.Time
+	client *redis.Client
+	pipe   *pipe
+	now    func() time.Time
 }
 
 // CheckURL returns an error, without the password, if url cannot be used.
@@ -60,11 +61,15 @@ func NewRedis(url string, now func() time.Time) (*Redis, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Redis{pipe: startPipe(redis.NewClient(options)), now: now}, nil
+	client := redis.NewClient(options)
+	return &Redis{client: client, pipe: startPipe(client), now: now}, nil
 }
 
 // Close ends the connection. Later calls fail.
-func (r *Redis) Close() error { return r.pipe.close() }
+func (r *Redis) Close() error {
+	r.pipe.close()
+	return r.client.Close()
+}
 
 // The sizes of the packed parts that count.lua describes.
 const (
@@ -75,13 +80,10 @@ const (
 // Count implements sieve.Counters.
 func (r *Redis) Count(_ context.Context, usage sieve.Usage) (sieve.Tally, error) {
 	keys := make([]string, 0, len(usage.Counters)+1)
-	args := append(appendNumber(make([]byte, 0, 160), r.now().UnixMilli()), byte(len(usage.Counters)))
+	args := append(appendNumber(make([]byte, 0, 160), r.now().UnixMilli()), byte(len(usage.Counters)), flag(usage.Once.Key != ""))
 	for _, c := range usage.Counters {
 		keys = append(keys, redisKey(c.Key))
-		args = append(appendWindow(appendNumber(args, int64(c.Max)), c.Window), byte(c.Step), 0)
-		if c.Repeats {
-			args[len(args)-1] = 1
-		}
+		args = append(appendWindow(appendNumber(args, int64(c.Max)), c.Window), byte(c.Step), flag(c.Repeats))
 	}
 	if once := usage.Once; once.Key != "" {
 		keys = append(keys, redisKey(once.Key))
@@ -92,7 +94,7 @@ func (r *Redis) Count(_ context.Context, usage sieve.Usage) (sieve.Tally, error)
 		return tally, nil
 	}
 
-	text, err := r.pipe.run(countScript, keys, args)
+	text, err := r.pipe.run(keys, args)
 	if err != nil {
 		return sieve.Tally{}, err
 	}
@@ -112,13 +114,12 @@ func (r *Redis) Count(_ context.Context, usage sieve.Usage) (sieve.Tally, error)
 }
 
 // Uncount implements sieve.Counters.
-func (r *Redis) Uncount(_ context.Context, keys []string) error {
+func (r *Redis) Uncount(ctx context.Context, keys []string) error {
 	hashed := make([]string, len(keys))
 	for i, key := range keys {
 		hashed[i] = redisKey(key)
 	}
-	_, err := r.pipe.run(uncountScript, hashed, nil)
-	return err
+	return uncountScript.Run(ctx, r.client, hashed).Err()
 }
 
 // redisKey keeps keys short, and addresses out of plain sight. The 1 is the
@@ -131,6 +132,13 @@ func redisKey(key string) string {
 // appendNumber writes a double, the only kind of number that Lua has.
 func appendNumber(b []byte, n int64) []byte {
 	return binary.LittleEndian.AppendUint64(b, math.Float64bits(float64(n)))
+}
+
+func flag(set bool) byte {
+	if set {
+		return 1
+	}
+	return 0
 }
 
 func appendWindow(b []byte, window time.Duration) []byte {
