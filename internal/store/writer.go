@@ -9,7 +9,7 @@ import (
 
 const (
 	// A writer with busyBatch posts in hand waits up to linger for a fullBatch.
-	busyBatch, fullBatch = 8, 48
+	busyBatch, fullBatch = 8, 32
 	linger               = 2 * time.Millisecond
 
 	maxBatch      = 512
