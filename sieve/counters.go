@@ -41,6 +41,13 @@ type Counter struct {
 	Step   Step
 	// Repeats makes the counter treat a repeat like any other post.
 	Repeats bool
+
+	// Member, from 1 to 30, makes this a count of the different members that
+	// have stepped it. Such a counter is never over, and is never uncounted.
+	Member uint8
+	// Fades makes each step last one Window, after those before it, up to Max
+	// of them. Such a counter is never over, and uncounting clears it.
+	Fades bool
 }
 
 // Once remembers a post's ID under Key for Window. A later Usage with that Key

@@ -3,7 +3,6 @@ package sieve
 import (
 	"context"
 	"hash/maphash"
-	"math"
 	"sync"
 	"time"
 )
@@ -15,12 +14,6 @@ const (
 	counterBuckets = 1 << 16
 	onceBuckets    = 1 << 15
 )
-
-type counterSlot struct {
-	hash    uint64
-	expires int64
-	n, max  uint32
-}
 
 type onceSlot struct {
 	hash    uint64
@@ -70,16 +63,13 @@ func (m *memoryCounters) Count(_ context.Context, usage Usage) (Tally, error) {
 		}
 	}
 	var over uint16
+	var hashes [16]uint64
 	for i, c := range usage.Counters {
-		count := Count{Reset: c.Window}
-		if slot := m.find(c.Key, now); slot != nil {
-			count = Count{N: int(slot.n), Reset: time.Duration(slot.expires - now)}
-		}
-		if tally.Repeat && !c.Repeats {
+		hashes[i] = maphash.String(m.seed, c.Key)
+		isNew := !tally.Repeat || c.Repeats
+		count := m.find(hashes[i], now).read(c, isNew, now)
+		if !isNew {
 			count.Over = first.over&(1<<i) != 0
-		} else {
-			count.N++
-			count.Over = count.N > c.Max
 		}
 		if count.Over {
 			over |= 1 << i
@@ -90,7 +80,7 @@ func (m *memoryCounters) Count(_ context.Context, usage Usage) (Tally, error) {
 	due := func(step Step) bool { return step == Always || (step == IfWithin && over == 0) }
 	for i, c := range usage.Counters {
 		if due(c.Step) && (!tally.Repeat || c.Repeats) {
-			m.step(c, now)
+			m.step(c, hashes[i], now)
 			tally.Counts[i].Stepped = true
 		}
 	}
@@ -105,15 +95,14 @@ func (m *memoryCounters) Uncount(_ context.Context, keys []string) error {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	for _, key := range keys {
-		if slot := m.find(key, now); slot != nil && slot.n > 0 {
+		if slot := m.find(maphash.String(m.seed, key), now); slot != nil && slot.n > 0 {
 			slot.n--
 		}
 	}
 	return nil
 }
 
-func (m *memoryCounters) find(key string, now int64) *counterSlot {
-	hash := maphash.String(m.seed, key)
+func (m *memoryCounters) find(hash uint64, now int64) *counterSlot {
 	bucket := &m.counters[hash%uint64(len(m.counters))]
 	for i := range bucket {
 		if bucket[i].hash == hash && bucket[i].expires > now {
@@ -125,13 +114,11 @@ func (m *memoryCounters) find(key string, now int64) *counterSlot {
 
 // step adds one. If the key is new and its whole bucket is at its limits, the
 // post goes uncounted: better than to free a sender who is being refused.
-func (m *memoryCounters) step(c Counter, now int64) {
-	limit := uint32(min(int64(c.Max), math.MaxUint32))
-	if slot := m.find(c.Key, now); slot != nil {
-		slot.n, slot.max = min(slot.n, math.MaxInt32-2)+1, limit
+func (m *memoryCounters) step(c Counter, hash uint64, now int64) {
+	if slot := m.find(hash, now); slot != nil {
+		slot.step(c, now)
 		return
 	}
-	hash := maphash.String(m.seed, c.Key)
 	bucket := &m.counters[hash%uint64(len(m.counters))]
 	var victim *counterSlot
 	lowest := 1.0
@@ -141,12 +128,13 @@ func (m *memoryCounters) step(c Counter, now int64) {
 			victim = slot
 			break
 		}
-		if used := float64(slot.n) / float64(slot.max); used < lowest {
+		if used := slot.used(); used < lowest {
 			victim, lowest = slot, used
 		}
 	}
 	if victim != nil {
-		*victim = counterSlot{hash: hash, expires: now + int64(c.Window), n: 1, max: limit}
+		*victim = counterSlot{hash: hash, expires: now + int64(c.Window)}
+		victim.step(c, now)
 	}
 }
 

@@ -117,6 +117,24 @@ var conformance = map[string]func(*backend){
 		}
 		b.expect(b.count(never, c, limit("unknown", 1, sieve.Never)), sieve.Count{N: 1, Stepped: true, Reset: minute - time.Second}, sieve.Count{N: 1, Reset: minute})
 	},
+	"members count once each, and are never over": func(b *backend) {
+		for _, visit := range [][2]int{{1, 1}, {1, 1}, {30, 2}, {7, 3}, {30, 3}} {
+			c := limit("a", 1, sieve.Always)
+			c.Member = uint8(visit[0])
+			b.expect(b.count(never, c), sieve.Count{N: visit[1], Stepped: true, Reset: minute})
+		}
+	},
+	"a fading count loses one step a window, from at most its max": func(b *backend) {
+		c := sieve.Counter{Key: "a", Max: 3, Window: minute, Fades: true}
+		for range 10 {
+			b.count(never, c)
+		}
+		c.Step = sieve.Never
+		for left := 3; left >= 0; left-- {
+			b.expect(b.count(never, c), sieve.Count{N: left + 1, Reset: time.Duration(max(left, 1)) * minute})
+			b.clock.Advance(minute)
+		}
+	},
 	"a limit lets exactly its number through": func(b *backend) {
 		if n := concurrently(func(int) bool { return !b.count(never, limit("a", 10, sieve.IfWithin)).Counts[0].Over }); n != 10 {
 			b.t.Errorf("%d got through", n)
@@ -160,6 +178,9 @@ func TestRedisAndMemoryAgreeOnAnySequence(t *testing.T) {
 			for i := range rapid.IntRange(0, 16).Draw(t, "counters") {
 				c := limit(fmt.Sprint(i), rapid.IntRange(1, 6).Draw(t, "max"), steps.Draw(t, "step"))
 				c.Repeats = rapid.Bool().Draw(t, "repeats")
+				if c.Fades = i%4 == 1; i%4 == 2 {
+					c.Member = rapid.Uint8Range(1, 30).Draw(t, "member")
+				}
 				usage.Counters = append(usage.Counters, c)
 			}
 			want, _ := both[0].Count(t.Context(), usage)

@@ -4,7 +4,7 @@
 -- KEYS: for each usage its counters, then the key of its Once if it has one.
 -- ARGV: one for each usage, packed little-endian: the time in ms, the number of
 -- counters and whether there is a Once; for each counter its max, window in ms,
--- step and repeats flag; for Once its window, step and id.
+-- step, repeats flag, member and fades flag; for Once its window, step and id.
 -- The reply has one packed string for each usage: whether it is a repeat and
 -- the first post's id; for each counter its count, the ms left, and whether it
 -- is over and has stepped.
@@ -29,7 +29,16 @@ local function set(key, value, life)
   values[key], lifeOf[key] = value, life
 end
 
-local counts, expiries, overs, steps = {}, {}, {}, {}
+local function ones(bits)
+  local n = 0
+  while bits > 0 do
+    n, bits = n + 1, bit.band(bits, bits - 1)
+  end
+  return n
+end
+
+-- states and expiries are what each counter becomes if it steps.
+local counts, lefts, overs, steps, states, expiries = {}, {}, {}, {}, {}, {}
 
 -- count returns the reply for the usage whose keys follow KEYS[base], and how
 -- many keys it has.
@@ -47,8 +56,8 @@ local function count(args, base)
 
   local over, flag = 0, 1
   for i = 1, total do
-    local max, window, step, repeats
-    max, window, step, repeats, at = unpackFrom('<ddBB', args, at)
+    local max, window, step, repeats, member, fades
+    max, window, step, repeats, member, fades, at = unpackFrom('<ddBBBB', args, at)
     local value, expires, n = values[KEYS[base + i]], 0, 0
     if value then
       expires, n = unpackFrom('<dd', value)
@@ -56,13 +65,22 @@ local function count(args, base)
     if expires <= now then
       expires, n = now + window, 0
     end
-    if repeated and repeats == 0 then
-      overs[i], steps[i] = bit.band(firstOver, flag) ~= 0, false
+    local new = (repeated and repeats == 0) and 0 or 1
+    lefts[i], overs[i], steps[i] = expires - now, false, step
+    if member > 0 then
+      n = bit.bor(n, bit.lshift(new, member - 1))
+      counts[i] = ones(n)
+    elseif fades == 1 then
+      local left = n > 0 and lefts[i] or 0
+      counts[i], n, expires = math.ceil(left / window) + new, 1, now + math.min(left + window, max * window)
     else
-      n = n + 1
-      overs[i], steps[i] = n > max, step
+      n = n + new
+      counts[i], overs[i] = n, n > max
     end
-    counts[i], expiries[i] = n, expires
+    if new == 0 then
+      overs[i], steps[i] = bit.band(firstOver, flag) ~= 0, false
+    end
+    states[i], expiries[i] = n, expires
     over, flag = over + (overs[i] and flag or 0), flag * 2
   end
 
@@ -70,9 +88,9 @@ local function count(args, base)
   for i = 1, total do
     local stepped = steps[i] == ALWAYS or (steps[i] == IF_WITHIN and over == 0)
     if stepped then
-      set(KEYS[base + i], pack('<dd', expiries[i], counts[i]), expiries[i] - now)
+      set(KEYS[base + i], pack('<dd', expiries[i], states[i]), expiries[i] - now)
     end
-    reply = reply .. pack('<ddBB', counts[i], expiries[i] - now, overs[i] and 1 or 0, stepped and 1 or 0)
+    reply = reply .. pack('<ddBB', counts[i], lefts[i], overs[i] and 1 or 0, stepped and 1 or 0)
   end
 
   if onceKey and not repeated then
