@@ -2,7 +2,7 @@ GOLANGCI_VERSION := v2.15.0
 GOLANGCI := .tools/golangci-lint-$(GOLANGCI_VERSION)/golangci-lint
 NPM_TOOLS := node_modules/.package-lock.json
 
-.PHONY: build run test lint bench lists system-tools
+.PHONY: build run test lint bench lists model system-tools
 
 build: ## Build bin/formsieve. Needs only Go.
 	CGO_ENABLED=0 go build -o bin/formsieve ./cmd/formsieve
@@ -23,6 +23,10 @@ bench: system-tools ## Measure the built binary. BENCH names the parts to run; t
 
 lists: $(NPM_TOOLS) ## Refresh the embedded list from the version in package.json.
 	node scripts/refresh-lists.js
+
+model: ## Train the embedded model again. CORPORA names the folders of public rows.
+	@test -n "$(CORPORA)" || { echo "Name the public rows: make model CORPORA=<folder>. See docs/detection.md." >&2; exit 2; }
+	go run ./sieve/internal/train -validate -out sieve/internal/model/model.bin $(CORPORA) training/written
 
 system-tools:
 	@scripts/install-tools.sh

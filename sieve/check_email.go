@@ -34,7 +34,10 @@ func checkAddress(_ context.Context, p *post) ([]finding, error) {
 
 	var found []finding
 	address := p.email.address
-	if p.rules.Email.Disposable && mailbox.IsDisposable(address.Domain) {
+	if p.options.Disposable != nil {
+		p.known.Disposable = mailbox.IsListed(address.Domain, p.options.Disposable)
+	}
+	if p.rules.Email.Disposable && (p.known.Disposable || mailbox.IsDisposable(address.Domain)) {
 		found = append(found, finding{
 			name: "email.disposable", points: disposablePoints,
 			reason:  address.Domain + " hands out throwaway email addresses",

@@ -20,12 +20,11 @@ func checkTraps(_ context.Context, p *post) ([]finding, error) {
 		}
 		f := finding{name: "honeypot.filled:" + trap.Name, atLeast: DefiniteSpam}
 		f.reason = fmt.Sprintf("The hidden field %q was filled in", trap.Name)
-		repeatsPassword := p.repeats(trap.Value, Password)
-		if !repeatsPassword && !isPassword(trap.words) {
+		if !p.holdsPassword(trap) {
 			f.value = trap.Value
 			f.reason += " with “" + text.Excerpt(trap.Value, quotedChars) + "”"
 		}
-		if repeatsPassword || p.repeats(trap.Value, Content) || p.autofilled(trap.Name) {
+		if p.looksAutofilled(trap) {
 			f.name, f.ifHuman = "honeypot.autofill:"+trap.Name, LikelySpam
 			f.reason += ", perhaps by the browser's autofill or a password manager"
 		}
@@ -50,6 +49,14 @@ func checkDropdowns(_ context.Context, p *post) ([]finding, error) {
 		})
 	}
 	return found, nil
+}
+
+func (p *post) holdsPassword(trap namedField) bool {
+	return isPassword(trap.words) || p.repeats(trap.Value, Password)
+}
+
+func (p *post) looksAutofilled(trap namedField) bool {
+	return p.repeats(trap.Value, Password) || p.repeats(trap.Value, Content) || p.autofilled(trap.Name)
 }
 
 // repeats reports whether a field of the given role holds the same value.

@@ -24,18 +24,20 @@ func checkMX(ctx context.Context, p *post) ([]finding, error) {
 	if !p.rules.Email.CheckMX || !p.email.valid {
 		return nil, nil
 	}
-	if p.resolver == nil {
-		return nil, errors.New("DNS look-ups are turned off")
-	}
-	ctx, cancel := context.WithTimeout(ctx, dnsDeadline)
-	defer cancel()
-
 	domain := p.email.address.Domain
-	takesMail, err := takesMail(ctx, p.resolver, domain)
-	if err != nil {
-		return nil, errors.New("DNS gave no clear answer about " + domain)
+	if !p.replaying {
+		if p.options.Resolver == nil {
+			return nil, errors.New("DNS look-ups are turned off")
+		}
+		ctx, cancel := context.WithTimeout(ctx, dnsDeadline)
+		defer cancel()
+		takesMail, err := takesMail(ctx, p.options.Resolver, domain)
+		if err != nil {
+			return nil, errors.New("DNS gave no clear answer about " + domain)
+		}
+		p.known.Undeliverable = !takesMail
 	}
-	if takesMail {
+	if !p.known.Undeliverable {
 		return nil, nil
 	}
 	return []finding{{

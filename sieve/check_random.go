@@ -38,7 +38,11 @@ func checkRandomStrings(_ context.Context, p *post) ([]finding, error) {
 		}}, nil
 	}
 	points := severalRandomPoints
-	if slices.ContainsFunc(p.text, isProse) {
+	name, body := p.content.parts.Name, p.content.parts.Body
+	wroteSomething := body != "" && !slices.ContainsFunc(random, func(value string) bool {
+		return strings.Contains(body, value) || strings.Contains(name, value)
+	})
+	if wroteSomething || slices.ContainsFunc(p.text, isProse) {
 		points = randomBesideProse
 	}
 	return []finding{{

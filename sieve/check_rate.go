@@ -65,7 +65,7 @@ func checkSoftLimits(_ context.Context, p *post) ([]finding, error) {
 	var found []finding
 	for _, passed := range p.history.passed {
 		f := finding{
-			name: "rate." + passed.limit.setting, atLeast: LikelySpam,
+			name: "rate." + passed.limit.setting, atLeast: LikelySpam, procedural: true,
 			reason: fmt.Sprintf(passed.limit.reason, passed.limit.max(p.rules.RateLimits)),
 		}
 		if p.rules.RateLimits.OnExceed == refuse {

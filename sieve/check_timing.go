@@ -61,7 +61,7 @@ func (p *post) withoutToken(name, reason string) []finding {
 	found := []finding{{name: name, reason: reason}}
 	if p.rules.RequireToken {
 		found = append(found, finding{
-			name: "timing.token_required", atLeast: LikelySpam,
+			name: "timing.token_required", atLeast: LikelySpam, procedural: true,
 			reason: "This form holds every post that has no valid timing token",
 		})
 	}

@@ -18,6 +18,9 @@ type check struct {
 var postChecks = []check{
 	{name: "honeypot.traps", layer: layerHoneypot, run: checkTraps},
 	{name: "honeypot.options", layer: layerHoneypot, run: checkDropdowns},
+	{name: "content.classifier", layer: layerContent, run: checkWording, waivable: true},
+	{name: "content.reports", layer: layerContent, run: checkReports, waivable: true},
+	{name: "content.language", layer: layerContent, run: checkLanguage, waivable: true},
 	{name: "content.links", layer: layerContent, run: checkLinks, waivable: true},
 	{name: "content.patterns", layer: layerContent, run: checkPatterns, waivable: true},
 	{name: "content.characters", layer: layerContent, run: checkCharacters, waivable: true},
@@ -26,11 +29,14 @@ var postChecks = []check{
 	{name: "email.mx", layer: layerEmail, run: checkMX, waivable: true},
 	{name: "email.blocklist", layer: layerEmail, run: checkBlockedEmail},
 	{name: "reputation.blocklist", layer: layerReputation, run: checkBlockedIP},
+	{name: "reputation.ranges", layer: layerReputation, run: checkRanges, waivable: true},
 }
 
 // historyChecks also read what the counters said about earlier posts.
 var historyChecks = []check{
 	{name: "timing.token", layer: layerTiming, run: checkTiming},
+	{name: "content.campaign", layer: layerContent, run: checkCampaign, waivable: true},
+	{name: "reputation.record", layer: layerReputation, run: checkRecord, waivable: true},
 	{name: "rate.limits", layer: layerRate, run: checkSoftLimits},
 }
 
@@ -46,6 +52,8 @@ type finding struct {
 	ifHuman Verdict
 	// botlike marks what people almost never cause.
 	botlike bool
+	// procedural marks a hold that says nothing against the post itself.
+	procedural bool
 	// refusal turns the post away, if the layer is on.
 	refusal *Refusal
 }
@@ -54,7 +62,7 @@ type finding struct {
 // fails gives a note and no points.
 func runChecks(ctx context.Context, p *post, checks []check, found []finding) []finding {
 	for _, c := range checks {
-		if p.trusted || p.rules.Layers.mode(c.layer) == Off || (c.waivable && p.waived) {
+		if !p.runs(c.layer) || (c.waivable && p.waived) {
 			continue
 		}
 		findings, err := c.guarded(ctx, p)

@@ -18,25 +18,29 @@ func TestBlockedPatternsMatchWholeWords(t *testing.T) {
 		"Our cryptography specialist could not find prices on your website.",
 		"Museo services are closed", "We like казиноподобный decor", "darwin 5 btc", "Not urgent",
 	} {
-		expectNoPoints(t, f.send("message", innocent))
+		expect(t, f.send("message", innocent), sieve.Clean)
 	}
 	for _, match := range []string{
 		"Buy CRYPTO!", "a specialist in cialis", "cheap seo\r\n  Services", "learn C++ now", "лучшее Казино", "欢迎来赌场玩",
 		"WIN 5 BTC", "Urgent: reply",
 		"сrурtо", "cry\u200bpto", "ｃｒｙｐｔｏ", "𝐜𝐫𝐲𝐩𝐭𝐨", "c̷r̷y̷p̷t̷o̷", "кaзинo", "wіn 5 btс",
 	} {
-		expect(t, f.send("message", match), sieve.LikelySpam, "content.blocked_pattern")
+		expectHeld(t, f.send("message", match), "content.blocked_pattern")
 	}
 }
 
 func TestLinksBeyondTheAllowanceAddPointsButNeverHoldAlone(t *testing.T) {
 	f := newForm(t, func(p *sieve.Policy) { p.Content.AllowedDomains = []string{"larch.example"} })
-	three := "https://a.example www.b.example <a href=\"HTTP://c.example\">http://c.example</a> "
+	three := "I get the same error on https://a.example and on www.b.example when I log in, but not on <a href=\"HTTP://c.example\">http://c.example</a>. " +
+		"My order from Tuesday is missing too, and I cannot see my invoice. Could you check what went wrong? "
 	expectNoPoints(t, f.send("message", three+"https://larch.example/a, https://shop.larch.example."))
 	for _, fourth := range []string{"https://d.example", "https://larch.example@d.example", "https://larch.example.d.example", "https://notlarch.example"} {
+		f.restart() // or the repeats are a campaign
 		expect(t, f.send("message", three, "website", fourth), sieve.Clean, "content.links")
 	}
-	expect(t, f.send("message", strings.Repeat(three, 100)), sieve.Suspicious, "content.links")
+	if links, _ := signal(f.send("message", strings.Repeat(three, 100)), "content.links"); links.Points != 50 {
+		t.Errorf("300 links give %+v", links)
+	}
 }
 
 func TestNamesAndOtherScriptsAreNotGibberish(t *testing.T) {
@@ -66,7 +70,7 @@ func TestCharacterTricksAreNoticed(t *testing.T) {
 	expect(t, f.send("message", "h"+stack+"e"+stack+"y"+stack), sieve.Suspicious, "content.zalgo")
 	expect(t, f.send("message", "f\u200br\u200be\u200de money"), sieve.Clean, "content.hidden_characters")
 	expect(t, f.send("message", "Hello\U000E0062\U000E0075\U000E0079"), sieve.Clean, "content.hidden_characters")
-	expect(t, f.send("message", "Yоur sitе is lоvеly, shаll I sеnd а frее аudit?"), sieve.Suspicious, "content.lookalike_letters")
+	expect(t, f.send("message", "Yоur sitе is lоvеly, shаll I sеnd а frее аudit?"), sieve.LikelySpam, "content.classifier", "content.lookalike_letters")
 	expectNoPoints(t, f.send("message", "Здравствуйте, cколько стоит доставка?"))
 }
 
@@ -83,5 +87,6 @@ func TestReferenceCodesAndDotsAlonePass(t *testing.T) {
 	expect(t, f.send("subject", "qVtRmZpLxWbKdHnY", "message", "qVtRmZpLxWbKdHnY"), sieve.Clean, "content.random_string")
 	expect(t, f.send("email", "a.b.c.d.e.f.g42@gmail.com"), sieve.Clean, "email.dotted_gmail")
 	expect(t, f.send("x1", "qVtRmZpLxWbKdHnY", "x2", "JcTfYwNbQsLgXrMvPe"), sieve.Clean, "content.random_strings")
+	expect(t, f.send("message", "Open today?", "x1", "qVtRmZpLxWbKdHnY", "x2", "JcTfYwNbQsLgXrMvPe"), sieve.Clean, "content.random_strings")
 	expectNoPoints(t, f.send("message", "Hi", "bookingRef", "qVtRmZpLxWbKdHnY", "csrf_token", "JcTfYwNbQsLgXrMvPe", "password", "XrMvPeJcTfYwNbQs"))
 }

@@ -15,6 +15,9 @@ import (
 type Options struct {
 	// Form names the form. Tokens and counts of one form mean nothing to another.
 	Form string
+	// Workspace names the forms that share campaigns and senders' records,
+	// through the same Counters. The default is this form alone.
+	Workspace string
 	// Key signs tokens, and has at least 32 bytes. Keep it across restarts, or
 	// the tokens of open pages will look forged. The default is a random key.
 	Key []byte
@@ -24,6 +27,18 @@ type Options struct {
 	Resolver Resolver
 	// Now defaults to [time.Now].
 	Now func() time.Time
+
+	// The rest are asked for each post, so they must be quick.
+
+	// Lessons returns what the owner has taught so far, or nil.
+	Lessons func() *Lessons
+	// Reports returns how many other owners have marked a near copy as spam.
+	Reports func(Fingerprint) int
+	// Listing looks an address up in the operator's lists.
+	Listing func(netip.Addr) Listing
+	// Disposable adds to the embedded list of throwaway mail domains. It is
+	// asked about a domain, in lower-case ASCII, and about each of its parents.
+	Disposable func(domain string) bool
 }
 
 // Engine scores the posts of one form. It is safe for concurrent use.
@@ -73,6 +88,11 @@ type Receipt struct {
 	ID string
 	// Repeat means that the ID was handed out before.
 	Repeat bool
+	// Category says what the message is about, if it is real: "sales",
+	// "support", "billing", "job", "feedback" or "other".
+	Category string
+	// Evidence is JSON to store beside the post, for [Engine.Replay].
+	Evidence []byte
 
 	stepped []string
 }
@@ -123,20 +143,28 @@ func (e *Engine) Trusts(ip netip.Addr) bool {
 // says nothing about the verdict.
 func (e *Engine) judge(ctx context.Context, s Submission, why purpose) Receipt {
 	p, found := e.read(s)
+	defer p.content.release()
 	found = slices.Clip(runChecks(ctx, p, postChecks, found))
 	if e.rules.refusal(found) != nil {
 		why = toPreview
 	}
 
-	// Some limits count only delivered posts, so the counters must be told how
-	// this one fares if it has no history.
-	hopeful := e.rules.weigh(runChecks(ctx, p, historyChecks, found)).Action
-	p.history = e.consult(ctx, p, why, hopeful == Processed || hopeful == Flagged)
+	// Some counters count only delivered posts and some only held ones, so they
+	// must be told how this one fares if it has no history.
+	alone := runChecks(ctx, p, historyChecks, found)
+	hopeful := e.rules.weigh(alone)
+	p.history = e.consult(ctx, p, why, outlook{
+		delivered: hopeful.Action == Processed || hopeful.Action == Flagged,
+		offends:   hopeful.TotalScore >= e.rules.Thresholds.LikelySpam && e.rules.isOffence(alone),
+	})
 	found = runChecks(ctx, p, historyChecks, found)
 
 	receipt := Receipt{Report: e.rules.weigh(found), Refusal: e.rules.refusal(found), stepped: p.history.stepped}
 	if receipt.Refusal == nil {
 		receipt.ID, receipt.Repeat = uuid.UUID(p.history.id).String(), p.history.repeat
+	}
+	if why == toStore {
+		receipt.Category, receipt.Evidence = p.content.category, p.evidence()
 	}
 	return receipt
 }

@@ -53,7 +53,7 @@ func (f *form) tokenAged(age time.Duration) string {
 func (f *form) enquiry(pairs ...string) sieve.Submission {
 	f.sent++
 	s := sieve.Submission{
-		IP: netip.AddrFrom4([4]byte{198, 51, byte(f.sent >> 8), byte(f.sent)}),
+		IP: netip.AddrFrom4([4]byte{10, byte(f.sent >> 8), byte(f.sent), 1}),
 		Fields: []sieve.Field{
 			{Name: "name", Value: "Mara Lindqvist"},
 			{Name: "email", Value: fmt.Sprintf("mara%d@example.org", f.sent)},
@@ -110,5 +110,21 @@ func expectNoPoints(t *testing.T, r sieve.Report, signals ...string) {
 	expect(t, r, sieve.Clean, signals...)
 	if r.TotalScore != 0 {
 		t.Errorf("score is %d, want 0: %+v", r.TotalScore, r.Signals)
+	}
+}
+
+func expectHeld(t *testing.T, r sieve.Report, signals ...string) {
+	t.Helper()
+	if r.Verdict == sieve.DefiniteSpam {
+		expect(t, r, sieve.DefiniteSpam, signals...)
+	} else {
+		expect(t, r, sieve.LikelySpam, signals...)
+	}
+}
+
+func expectWithout(t *testing.T, r sieve.Report, name string) {
+	t.Helper()
+	if s, found := signal(r, name); found {
+		t.Errorf("unwanted signal: %+v", s)
 	}
 }

@@ -1,16 +1,10 @@
 package sieve
 
 import (
+	"cmp"
 	"context"
-	"crypto/rand"
-	"crypto/sha256"
-	"encoding/binary"
 	"time"
 )
-
-// doubleClickWindow is how long the same post from the same address, with no
-// token, counts as one.
-const doubleClickWindow = 10 * time.Second
 
 // purpose says how much of a trace judging a post leaves.
 type purpose int
@@ -25,7 +19,12 @@ const (
 type history struct {
 	tokenUses int
 	passed    []passedLimit
-	failed    bool
+	// counts has the soft limits' counts above one.
+	counts map[string]int
+	failed bool
+
+	// senders have sent this text. The offences came before this post.
+	senders, addressOffences, networkOffences int
 
 	id      [16]byte
 	repeat  bool
@@ -37,42 +36,48 @@ type passedLimit struct {
 	reset time.Duration
 }
 
-// consult spends the token, counts the post and spots a repeat, in one atomic
-// step. deliverable says whether the post will reach the inbox unless the
-// counters object.
-func (e *Engine) consult(ctx context.Context, p *post, why purpose, deliverable bool) history {
-	rate := p.rules.Layers.RateLimiting
+// outlook is how a post fares unless the counters object.
+type outlook struct {
+	delivered, offends bool
+}
+
+// consult spends the token, counts the post and spots a repeat, in one atomic step.
+func (e *Engine) consult(ctx context.Context, p *post, why purpose, o outlook) history {
 	step := Always
 	switch {
 	case why == toPreview:
 		step = Never
-	case rate == On && p.rules.RateLimits.OnExceed == refuse:
+	case p.rules.Layers.RateLimiting == On && p.rules.RateLimits.OnExceed == refuse:
 		step = IfWithin // a post that is turned away spends nothing
 	}
 
-	usage := Usage{Counters: make([]Counter, 0, len(softLimits)+1)}
+	usage := Usage{Counters: make([]Counter, 0, 10)}
+	// Each group of counters gets back its own part of the tally.
+	add := func(counters ...Counter) span {
+		usage.Counters = append(usage.Counters, counters...)
+		return span{len(usage.Counters) - len(counters), len(usage.Counters)}
+	}
 	limits := make([]*softLimit, 0, len(softLimits))
 	for i := range softLimits {
-		limit := &softLimits[i]
-		allowed, subject := int(limit.max(p.rules.RateLimits)), limit.subject(p)
-		if p.trusted || rate == Off || allowed == 0 || subject == "" {
-			continue
+		if c, applies := e.limitCounter(p, &softLimits[i], why, step, o); applies {
+			add(c)
+			limits = append(limits, &softLimits[i])
 		}
-		c := Counter{Key: e.key(limit.setting, subject), Max: allowed, Window: limit.window, Step: step, Repeats: why == toAdvise}
-		if limit.inboxOnly {
-			c.Step = Never
-			if deliverable && why != toPreview {
-				c.Step = IfWithin
-			}
-		}
-		usage.Counters, limits = append(usage.Counters, c), append(limits, limit)
 	}
-	spends := p.token.state == tokenValid && !p.trusted && p.rules.Layers.Timing != Off
+	var token span
+	spends := p.token.state == tokenValid && p.runs(layerTiming)
 	if spends {
 		c := e.tokenCounter(p.token.token)
 		c.Step = step
-		usage.Counters = append(usage.Counters, c)
+		token = add(c)
 	}
+	undoable := len(usage.Counters)
+	campaign := add(e.campaignCounters(p, step)...)
+	offenceStep := Never
+	if o.offends {
+		offenceStep = step
+	}
+	record := add(e.offenceCounters(p.Submission, offenceStep)...)
 	if why == toStore || (why == toAdvise && spends) {
 		usage.Once = e.once(p)
 		usage.Once.Step = step
@@ -87,75 +92,64 @@ func (e *Engine) consult(ctx context.Context, p *post, why purpose, deliverable 
 	if tally.Repeat {
 		h.id, h.repeat = tally.ID, true
 	}
-	for i, count := range tally.Counts {
+	for i, count := range tally.Counts[:undoable] {
 		if count.Stepped {
 			h.stepped = append(h.stepped, usage.Counters[i].Key)
 		}
-		switch {
-		case i < len(limits) && count.Over:
-			h.passed = append(h.passed, passedLimit{limit: limits[i], reset: count.Reset})
-		case i == len(limits) && tally.Repeat && !count.Over:
-			// Later messages have raised the count, but do not taint this one.
+	}
+	h.readLimits(limits, tally.Counts)
+	for _, count := range token.of(tally) {
+		// Later messages raise the count, but do not taint a repeat of the first.
+		if h.tokenUses = count.N; tally.Repeat && !count.Over {
 			h.tokenUses = 1
-		case i == len(limits):
-			h.tokenUses = count.N
 		}
+	}
+	for _, count := range campaign.of(tally) {
+		h.senders = max(h.senders, count.N)
+	}
+	if counts := record.of(tally); len(counts) > 0 {
+		h.addressOffences, h.networkOffences = max(counts[0].N-1, 0), max(counts[1].N-1, 0)
 	}
 	return h
 }
 
-// once names a post so that its repeats are recognised. With a token the ID
-// derives from the token and the message, so a retry finds its record even
-// after the counters are lost.
-func (e *Engine) once(p *post) Once {
-	signed := p.token.state >= tokenStale
-	var buf []byte
-	if signed {
-		buf = append(buf, p.token.nonce[:]...)
-	}
-	// A cached page hands one stale token to many people, so it identifies nobody.
-	if p.token.state != tokenValid {
-		buf = appendSized(appendSized(buf, p.IP.String()), p.LimitKey)
-	}
-	digest := p.digest()
-	name := e.sign("post", append(buf, digest[:]...))
+type span struct{ from, to int }
 
-	once := Once{Key: e.key("post", string(name[16:])), Window: doubleClickWindow}
-	if signed {
-		once.Window = e.rules.tokenLife()
-		once.ID = newID(p.token.start, name)
-		return once
-	}
-	_, _ = rand.Read(name) // never fails
-	once.ID = newID(p.now, name)
-	return once
-}
+func (s span) of(t Tally) []Count { return t.Counts[s.from:s.to] }
 
-// digest covers what makes a message the same message.
-func (p *post) digest() [sha256.Size]byte {
-	size := len(p.FilesDigest) + 1
-	for _, f := range p.fields {
-		size += len(f.Name) + len(f.Value) + 4
+func (e *Engine) limitCounter(p *post, limit *softLimit, why purpose, step Step, o outlook) (c Counter, applies bool) {
+	allowed := int(limit.max(p.rules.RateLimits))
+	if !p.runs(layerRate) || allowed == 0 {
+		return c, false
 	}
-	buf := appendSized(make([]byte, 0, size), string(p.FilesDigest))
-	for _, f := range p.fields {
-		if f.role == Content || (f.role == Trap && !isEmpty(f.Value)) {
-			buf = appendSized(appendSized(buf, f.Name), f.Value)
+	subject := limit.subject(p)
+	if limit.inboxOnly {
+		if step = Never; o.delivered && why != toPreview {
+			step = IfWithin
 		}
 	}
-	return sha256.Sum256(buf)
+	return Counter{Key: e.key(limit.setting, subject), Max: allowed, Window: limit.window, Step: step, Repeats: why == toAdvise}, subject != ""
 }
 
-// newID makes a version 7 UUID, whose leading time keeps a database's index
-// writes close together.
-func newID(at time.Time, random []byte) (id [16]byte) {
-	binary.BigEndian.PutUint64(id[:], uint64(at.UnixMilli())<<16)
-	copy(id[6:], random)
-	id[6] = id[6]&0x0F | 0x70
-	id[8] = id[8]&0x3F | 0x80
-	return id
+func (h *history) readLimits(limits []*softLimit, counts []Count) {
+	for i, limit := range limits {
+		if counts[i].Over {
+			h.passed = append(h.passed, passedLimit{limit: limit, reset: counts[i].Reset})
+		}
+		if counts[i].N > 1 {
+			if h.counts == nil {
+				h.counts = map[string]int{}
+			}
+			h.counts[limit.setting] = counts[i].N
+		}
+	}
 }
 
 func (e *Engine) key(kind, subject string) string {
 	return e.options.Form + "\x00" + kind + "\x00" + subject
+}
+
+// sharedKey is key for what the forms of a workspace count together.
+func (e *Engine) sharedKey(kind, subject string) string {
+	return cmp.Or(e.options.Workspace, e.options.Form) + "\x00" + kind + "\x00" + subject
 }

@@ -108,7 +108,7 @@ type ContentPolicy struct {
 	BlockedPatterns []string `json:"blocked_patterns"`
 	// AllowedDomains do not count towards MaxLinks, nor do their subdomains.
 	AllowedDomains []string `json:"allowed_domains"`
-	// LanguageCheck is reserved: no check reads it yet.
+	// LanguageCheck lists the expected languages, as in "en, de". "" is no check.
 	LanguageCheck string `json:"language_check"`
 }
 

@@ -12,12 +12,12 @@ import (
 )
 
 func TestHoldsNeverAddUpToARejection(t *testing.T) {
-	f := newForm(t, requireToken, blocked("casino"), func(p *sieve.Policy) {
+	f := newForm(t, requireToken, blocked("shelves"), func(p *sieve.Policy) {
 		p.RateLimits.PerIPMinute, p.RateLimits.PerIPHour = 1, 1
 		p.Thresholds = sieve.Thresholds{Suspicious: 40, LikelySpam: 70, DefiniteSpam: 71}
 	})
 	f.sendFrom("192.0.2.1")
-	r := f.sendFrom("192.0.2.1", "message", "casino", "email", "a@mailinator.com", "_gotcha", "casino")
+	r := f.sendFrom("192.0.2.1", "message", "shelves", "email", "a@mailinator.com", "_gotcha", "shelves")
 	expect(t, r, sieve.LikelySpam, "timing.token_required", "content.blocked_pattern", "rate.per_ip_minute", "rate.per_ip_hour", "honeypot.autofill:_gotcha")
 	if r.TotalScore != 70 {
 		t.Errorf("score is %d, want the threshold", r.TotalScore)

@@ -12,9 +12,9 @@ import (
 // post is a submission sorted out once for all checks.
 type post struct {
 	Submission
-	rules    *rules
-	resolver Resolver
-	now      time.Time
+	rules   *rules
+	options *Options
+	now     time.Time
 
 	fields []namedField
 	// text is the non-blank content, without settings such as "_template".
@@ -25,7 +25,16 @@ type post struct {
 	trusted bool // on the address allow list
 	waived  bool // claims an allowed email domain or referrer
 
+	content content
+	known   known
 	history history
+	// replaying means that known and history come from stored evidence.
+	replaying bool
+}
+
+// runs reports whether a layer's checks look at this post.
+func (p *post) runs(l layer) bool {
+	return !p.trusted && p.rules.Layers.mode(l) != Off
 }
 
 type namedField struct {
@@ -43,7 +52,7 @@ type emailField struct {
 
 // read sorts out a submission, and notes any allow list that it is on.
 func (e *Engine) read(s Submission) (*post, []finding) {
-	p := &post{Submission: s, rules: e.rules, resolver: e.options.Resolver, now: e.options.Now()}
+	p := &post{Submission: s, rules: e.rules, options: &e.options, now: e.options.Now()}
 	p.fields = make([]namedField, len(s.Fields))
 	p.text = make([]namedField, 0, len(s.Fields))
 	for i, f := range s.Fields {
@@ -54,7 +63,7 @@ func (e *Engine) read(s Submission) (*post, []finding) {
 			p.text = append(p.text, p.fields[i])
 		}
 	}
-	p.email = findEmail(p.text)
+	p.email, p.content = findEmail(p.text), e.rules.readContent(p.text)
 	p.token = e.postedToken(s.Fields, p.now)
 
 	const skipped = ", so the content, email and reputation checks were skipped"

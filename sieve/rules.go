@@ -10,6 +10,7 @@ import (
 	"github.com/formsieve/formsieve/internal/invalid"
 	"github.com/formsieve/formsieve/internal/iprange"
 	"github.com/formsieve/formsieve/internal/origin"
+	"github.com/formsieve/formsieve/sieve/internal/language"
 	"github.com/formsieve/formsieve/sieve/internal/mailbox"
 )
 
@@ -17,9 +18,10 @@ import (
 type rules struct {
 	Policy
 
-	decoys   map[string]bool
-	choices  map[string][]string
-	patterns []pattern
+	decoys    map[string]bool
+	choices   map[string][]string
+	patterns  []pattern
+	languages []string
 
 	linkDomains      mailbox.Domains
 	allowedIPs       iprange.Set
@@ -58,6 +60,10 @@ func compile(p Policy) (*rules, error) {
 		problems.Add("content_analysis.blocked_patterns", "has %d entries; the limit is %d", n, maxPatterns)
 	} else {
 		problems.Each("content_analysis.blocked_patterns", p.Content.BlockedPatterns, r.addPattern)
+	}
+	var err error
+	if r.languages, err = language.ParseList(p.Content.LanguageCheck); err != nil {
+		problems.Add("content_analysis.language_check", "%v", err)
 	}
 	problems.Each("content_analysis.allowed_domains", p.Content.AllowedDomains, addDomainTo(r.linkDomains))
 	problems.Each("ip_whitelist", p.IPWhitelist, r.allowedIPs.Add)

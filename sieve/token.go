@@ -29,7 +29,7 @@ type token struct {
 	issued time.Time
 }
 
-// tokenState runs from the least useful token to the most.
+// tokenState runs from the least useful token to the most. Evidence stores its numbers.
 type tokenState int
 
 const (
@@ -85,6 +85,14 @@ func (r *rules) tokenLife() time.Duration {
 	return time.Duration(r.Timing.MaxFillSeconds * float64(time.Second))
 }
 
+// stateAt returns the state of a genuine token of some age.
+func (r *rules) stateAt(age time.Duration) tokenState {
+	if age > r.tokenLife() {
+		return tokenStale
+	}
+	return tokenValid
+}
+
 func (e *Engine) openToken(s string) (t token, ok bool) {
 	if len(s) != base64.RawURLEncoding.EncodedLen(payloadSize+macSize) {
 		return t, false
@@ -113,14 +121,11 @@ func (e *Engine) postedToken(fields []Field, now time.Time) postedToken {
 		}
 		value := strings.TrimSpace(f.Value)
 		t, ok := e.openToken(value)
-		state := tokenValid
-		switch {
-		case !ok && frameworkToken.MatchString(value):
+		state := tokenForged
+		if ok {
+			state = e.rules.stateAt(now.Sub(t.issued))
+		} else if frameworkToken.MatchString(value) {
 			state = tokenMissing
-		case !ok:
-			state = tokenForged
-		case now.Sub(t.issued) > e.rules.tokenLife():
-			state = tokenStale
 		}
 		if state > best.state {
 			best = postedToken{token: t, state: state}

@@ -15,7 +15,7 @@ func (r *rules) weigh(findings []finding) Report {
 			signals[i].Observed = true
 			continue
 		}
-		signals[i].Points = min(f.points, layers[f.layer].limit-points[f.layer])
+		signals[i].Points = min(f.points, r.limit(f.layer)-points[f.layer])
 		points[f.layer] += signals[i].Points
 		total += signals[i].Points
 	}
@@ -45,6 +45,14 @@ func (r *rules) weigh(findings []finding) Report {
 		Action:     outcomes[r.Actions.at(verdict)],
 		Signals:    signals,
 	}
+}
+
+// limit keeps reputation alone clean at any thresholds, since people share addresses.
+func (r *rules) limit(l layer) int {
+	if l == layerReputation {
+		return min(layers[l].limit, r.Thresholds.Suspicious-1)
+	}
+	return layers[l].limit
 }
 
 func (r *rules) observes(f finding) bool {

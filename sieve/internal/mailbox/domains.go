@@ -11,8 +11,12 @@ type Domains map[string]bool
 
 // Covers reports whether domain or one of its parents is in the set.
 func (d Domains) Covers(domain string) bool {
-	for more := len(d) > 0; more; _, domain, more = strings.Cut(domain, ".") {
-		if d[domain] {
+	return len(d) > 0 && covers(domain, func(name string) bool { return d[name] })
+}
+
+func covers(domain string, has func(string) bool) bool {
+	for more := true; more; _, domain, more = strings.Cut(domain, ".") {
+		if has(domain) {
 			return true
 		}
 	}
@@ -39,6 +43,11 @@ func IsDisposable(domain string) bool {
 
 func isDisposable(domain string, listed Domains) bool {
 	return listed.Covers(domain) && !protected().Covers(domain)
+}
+
+// IsListed is IsDisposable for another list, which cannot override the protected domains either.
+func IsListed(domain string, has func(string) bool) bool {
+	return covers(domain, has) && !protected().Covers(domain)
 }
 
 func readDomains(list string) Domains {

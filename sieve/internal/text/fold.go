@@ -28,7 +28,11 @@ func Fold(s string) string {
 		eachWord(kept, func(word []rune) { unmix(word) })
 		s = string(kept)
 	}
-	return strings.Join(strings.Fields(strings.ToLower(s)), " ")
+	s = strings.TrimSpace(strings.ToLower(s))
+	if isASCII(s) && !strings.Contains(s, "  ") && !strings.ContainsAny(s, "\t\n\v\f\r") {
+		return s
+	}
+	return strings.Join(strings.Fields(s), " ")
 }
 
 // ContainsPhrase reports whether phrase stands in s as whole words. Both must
@@ -71,16 +75,12 @@ func inSpacedWord(r rune) bool {
 	return (isWordRune(r) || unicode.IsDigit(r)) && !IsUnspaced(r)
 }
 
-// IsUnspaced reports whether r is of a script in which spaces do not mark off
-// words. Hangul has spaces, but glues its particles to the word.
+// IsUnspaced reports whether r is of a script in which spaces do not mark off words.
 func IsUnspaced(r rune) bool {
-	return r >= utf8.RuneSelf && unicode.In(r, unicode.Han, unicode.Hiragana, unicode.Katakana,
-		unicode.Hangul, unicode.Thai, unicode.Lao, unicode.Khmer, unicode.Myanmar)
+	return r >= utf8.RuneSelf && has(r, isUnspaced)
 }
 
-func isWordRune(r rune) bool {
-	return unicode.IsLetter(r) || (r >= utf8.RuneSelf && unicode.IsMark(r))
-}
+func isWordRune(r rune) bool { return has(r, isLetter) }
 
 // eachWord calls visit with each run of letters, as a slice of runes itself.
 func eachWord(runes []rune, visit func(word []rune)) {
@@ -97,7 +97,8 @@ func eachWord(runes []rune, visit func(word []rune)) {
 }
 
 func dropHidden(r rune) rune {
-	if unicode.Is(unicode.Cf, r) || unicode.Is(unicode.Variation_Selector, r) {
+	const softHyphen = 0xAD // the first of them
+	if r >= softHyphen && (unicode.Is(unicode.Cf, r) || unicode.Is(unicode.Variation_Selector, r)) {
 		return -1
 	}
 	return r

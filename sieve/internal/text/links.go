@@ -58,6 +58,14 @@ func endsLink(r rune) bool {
 	return unicode.IsSpace(r) || strings.ContainsRune(`<>"'[]()|,;，。、`, r)
 }
 
+// Host returns the lower-case host of a link or a bare domain.
+func Host(address string) string {
+	if _, rest, found := strings.Cut(address, "://"); found {
+		address = rest
+	}
+	return hostOf(address)
+}
+
 // hostOf reads the host as a browser would, so that
 // "trusted.example@other.example" is other.example.
 func hostOf(link string) string {

@@ -32,6 +32,14 @@ func twins(from, to string) map[rune]rune {
 // script, and reports whether that looks like a disguise. A word wholly in one
 // script is never touched.
 func unmix(word []rune) bool {
+	var scripts class
+	for _, r := range word {
+		c, _ := classOf(r)
+		scripts |= c
+	}
+	if scripts&isLatin == 0 || scripts&isCyrillicOrGreek == 0 {
+		return false
+	}
 	var latin, foreign, latinTwins, foreignTwins int
 	onlyI := true
 	for _, r := range word {
@@ -48,9 +56,6 @@ func unmix(word []rune) bool {
 				foreignTwins++
 			}
 		}
-	}
-	if latin == 0 || foreign == 0 {
-		return false
 	}
 	declined := isDeclinedName(word, latin)
 	canBeLatin := foreignTwins == foreign

@@ -49,7 +49,7 @@ func stacks(runes []rune) int {
 		switch {
 		case isLooseMark(r):
 			halves += 2
-		case r >= 0x300 && unicode.Is(unicode.Mn, r):
+		case r >= 0x300 && has(r, isAccent):
 			halves++
 		default:
 			halves = 0

@@ -1,0 +1,96 @@
+// Package likeness finds the taught message that a post is most like.
+//
+// It compares whole messages, and never learns that a word is bad. An owner
+// marks spam and rarely ham, and spam names the owner's trade as often as
+// customers do, so weights for words would turn against the customers.
+package likeness
+
+import (
+	"math"
+	"slices"
+	"sync"
+)
+
+// Example is a taught message.
+type Example struct {
+	Terms []uint32
+	Spam  bool
+}
+
+// Index is a set of examples. It never changes, and the order of the examples
+// makes no difference to it.
+type Index struct {
+	rarity func(term uint32) uint8
+	// entries is sorted. Each has a term above the 16 bits of an example that holds it.
+	entries []uint64
+	masses  []int
+	spam    []bool
+	scratch sync.Pool
+}
+
+// MaxExamples is the most that an index takes.
+const MaxExamples = math.MaxUint16
+
+// minRarity leaves out the commonest words, whose long lists would cost the most and say the least.
+const minRarity = 40
+
+// New indexes examples. rarity is from 0 to 255.
+func New(examples []Example, rarity func(term uint32) uint8) *Index {
+	examples = examples[:min(len(examples), MaxExamples)]
+	x := &Index{rarity: rarity, masses: make([]int, len(examples)), spam: make([]bool, len(examples))}
+	x.scratch.New = func() any { return new(make([]int, len(examples))) }
+	for i, e := range examples {
+		x.spam[i] = e.Spam
+		for _, term := range e.Terms {
+			if mass := x.mass(term); mass > 0 {
+				x.masses[i] += mass
+				x.entries = append(x.entries, uint64(term)<<16|uint64(i))
+			}
+		}
+	}
+	slices.Sort(x.entries)
+	return x
+}
+
+// mass is in whole numbers, so that sums do not depend on their order.
+func (x *Index) mass(term uint32) int {
+	if rarity := int(x.rarity(term)); rarity >= minRarity {
+		return rarity
+	}
+	return 0
+}
+
+// doubt is added to the size of both messages, so that two short ones are not
+// alike on the strength of a few words. It is the mass of some three ordinary ones.
+const doubt = 500
+
+// Nearest returns the likeness, from 0 to 1, of the nearest spam and of the
+// nearest ham. It is the cosine of their terms, weighted by rarity.
+func (x *Index) Nearest(terms []uint32) (spam, ham float64) {
+	scratch, _ := x.scratch.Get().(*[]int)
+	defer x.scratch.Put(scratch)
+	shared, own := *scratch, 0
+	for _, term := range terms {
+		mass := x.mass(term)
+		if mass == 0 {
+			continue
+		}
+		own += mass
+		at, _ := slices.BinarySearch(x.entries, uint64(term)<<16)
+		for ; at < len(x.entries) && x.entries[at]>>16 == uint64(term); at++ {
+			shared[uint16(x.entries[at])] += mass
+		}
+	}
+	for i, mass := range shared {
+		if mass == 0 {
+			continue
+		}
+		likeness := float64(mass) / math.Sqrt(float64(own+doubt)*float64(x.masses[i]+doubt))
+		if shared[i] = 0; x.spam[i] {
+			spam = max(spam, likeness)
+		} else {
+			ham = max(ham, likeness)
+		}
+	}
+	return spam, ham
+}

@@ -1,0 +1,74 @@
+package message
+
+import (
+	"sync"
+
+	"github.com/formsieve/formsieve/sieve/internal/text"
+)
+
+// Message is the parts of a post, cut into tokens.
+type Message struct {
+	Name, Body text.Scan
+
+	// Words is the length of the body. Two characters of an unspaced script count as one word.
+	Words int
+
+	wording  []Feature
+	concepts []concept // one for each token of the body
+	traits   []Trait
+	terms    []uint32
+	seen     set
+}
+
+var pool = sync.Pool{New: func() any { return new(Message) }}
+
+// Read scans a post. Call Release when done with the message and all that came from it.
+func Read(p Parts) *Message {
+	m, _ := pool.Get().(*Message)
+	m.Name.Read(p.Name)
+	m.Body.Read(p.Body)
+	halves := 0
+	for _, t := range m.Body.Tokens {
+		switch t.Kind {
+		case text.Char:
+			halves++
+		case text.Word:
+			halves += 2
+		default:
+		}
+	}
+	m.Words = halves / 2
+	return m
+}
+
+// Excuse makes links to some hosts count as mere mentions of them.
+func (m *Message) Excuse(allowed func(host string) bool) {
+	for i, t := range m.Body.Tokens {
+		if t.Kind == text.Link && allowed(text.Host(m.Body.Text(t))) {
+			m.Body.Tokens[i].Kind = text.Domain
+		}
+	}
+}
+
+// Release lets the next post use the memory.
+func (m *Message) Release() {
+	m.Name.Source, m.Body.Source = "", ""
+	pool.Put(m)
+}
+
+// set tells new hashes from repeats. It is a bitmap, so now and then it takes a
+// new hash for a repeat, but always the same ones for the same text.
+type set [1 << 11]uint64
+
+func (s *set) add(hash uint32) bool {
+	word, bit := &s[hash>>6%uint32(len(s))], uint64(1)<<(hash&63)
+	isNew := *word&bit == 0
+	*word |= bit
+	return isNew
+}
+
+// mix hashes two numbers into one whose bits are all good.
+func mix(a, b uint32) uint32 {
+	x := (uint64(a)<<32 | uint64(b)) * 0x9E3779B97F4A7C15
+	return uint32((x ^ x>>32) * 0xD6E8FEB86659FD93 >> 32)
+}

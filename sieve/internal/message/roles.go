@@ -1,0 +1,124 @@
+// Package message finds what a person wrote among a form's fields, and turns it
+// into the numbers that the classifier, the lessons and the campaign check use.
+package message
+
+import (
+	"strings"
+
+	"github.com/formsieve/formsieve/sieve/internal/text"
+)
+
+// Field is a posted value, with the words of its name.
+type Field struct {
+	Words []string
+	Value string
+}
+
+// Parts is a post as the content checks see it.
+type Parts struct {
+	// Name is the sender's, and Body is the subject and the message.
+	Name, Body string
+}
+
+// role runs from the weakest claim that a word in a field's name can make to the strongest.
+type role int
+
+const (
+	unknown role = iota
+	personName
+	detail // an address, a phone number or a code
+	subject
+	body
+	boilerplate // what the page or an export adds, however much it reads like prose
+)
+
+var roles = func() map[string]role {
+	table := map[string]role{}
+	for r, words := range map[role]string{
+		personName: `name fullname firstname lastname fname lname surname username author nickname vorname nachname nom prenom prénom
+			nombre apellido apellidos nome cognome naam namn navn imie imię nazwisko jmeno jméno isim имя фио 姓名 名前 お名前 氏名 이름`,
+		detail: `email mail replyto phone tel telephone telefon mobile fax website url homepage site web link company organisation organization
+			business firma address street city zip postcode country date time id code number file form product pet`,
+		subject: `subject title topic betreff objet sujet asunto oggetto assunto onderwerp temat konu тема 主题 件名 제목`,
+		body: `message msg comment comments body content text textarea enquiry inquiry question description details feedback notes note
+			request brief nachricht mitteilung kommentar anfrage commentaire demande mensaje comentario comentarios consulta mensagem
+			messaggio bericht opmerking meddelande besked wiadomosc wiadomość zprava zpráva mesaj сообщение комментарий вопрос текст
+			留言 内容 お問い合わせ内容 メッセージ 내용`,
+		boilerplate: `consent privacy terms gdpr agree agreement acceptance optin newsletter datenschutz agent useragent referrer referer
+			utm redirect token captcha nonce csrf autoresponse`,
+	} {
+		for word := range strings.FieldsSeq(words) {
+			table[word] = r
+		}
+	}
+	return table
+}()
+
+// MaxBytes is how much of a text is read. It is some ten pages.
+const MaxBytes = 32 << 10
+
+// A value is prose from this many words. In a field that is named for
+// something else it takes twice as many.
+const proseWords = 5
+
+// Sort finds each field's role by its name and, failing that, by its shape.
+func Sort(fields []Field) Parts {
+	var p Parts
+	longest, hasBody := "", false
+	for _, f := range fields {
+		r := unknown
+		for _, word := range f.Words {
+			r = max(r, roles[word])
+		}
+		value := strings.TrimSpace(f.Value)
+		switch {
+		case r == boilerplate:
+		case r == body || r == subject:
+			p.Body, hasBody = join(p.Body, "\n", value), hasBody || r == body
+		case r == unknown && isProse(value, proseWords), isProse(value, 2*proseWords), hasLinkMarkup(value):
+			p.Body, hasBody = join(p.Body, "\n", value), true
+		case r == personName:
+			p.Name = join(p.Name, " ", value)
+		case r == unknown && len(value) > len(longest) && strings.Contains(value, " "):
+			longest = value
+		}
+	}
+	if !hasBody {
+		p.Body = join(p.Body, "\n", longest)
+	}
+	return p
+}
+
+// join skips a repeat, as when a page copies the subject into a second field.
+func join(before, separator, value string) string {
+	if before == "" || value == "" || before == value {
+		before, separator, value = "", "", max(before, value)
+	}
+	room := max(MaxBytes-len(before)-len(separator), 0)
+	if room == 0 {
+		return before
+	}
+	return before + separator + value[:min(len(value), room)]
+}
+
+func isProse(value string, words int) bool {
+	if len(value) < 2*words {
+		return false
+	}
+	halves := 2
+	for _, r := range value {
+		if r == ' ' || r == '\n' {
+			halves += 2
+		} else if text.IsUnspaced(r) {
+			halves++
+		}
+		if halves >= 2*words {
+			return true
+		}
+	}
+	return false
+}
+
+func hasLinkMarkup(value string) bool {
+	return strings.Contains(value, "</a>") || strings.Contains(value, "[/url]")
+}

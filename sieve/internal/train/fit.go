@@ -1,0 +1,197 @@
+package main
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"sync"
+
+	"github.com/formsieve/formsieve/sieve/internal/message"
+	"github.com/formsieve/formsieve/sieve/internal/model"
+)
+
+// train returns a model file.
+func train(examples []*example) string {
+	var head model.Head
+	var categories, rarities []byte
+	weights := make([]byte, model.WeightSlots*int(model.Experts))
+	var parts sync.WaitGroup
+	for expert := range model.Experts {
+		parts.Go(func() {
+			c := calibrations[expert]
+			l := fit(samplesFor(expert, examples), model.WeightSlots, c)
+			c.Bias, c.Unit = float32(l.bias), unitFor(l.weights)
+			quantize(l.weights, c.Unit, weights[expert:], int(model.Experts))
+			head.Experts[expert] = c
+		})
+	}
+	parts.Go(func() { categories = fitCategories(examples, &head) })
+	parts.Go(func() { rarities = countRarities(examples) })
+	parts.Wait()
+	return model.Encode(head, weights, categories, rarities)
+}
+
+// sample is a row as one linear model sees it.
+type sample struct {
+	*message.Features
+	positive bool
+	weight   float64
+}
+
+// samplesFor gives an expert all the ham, and only its own kind of spam.
+func samplesFor(expert model.Expert, examples []*example) (samples []sample) {
+	for _, e := range examples {
+		if !e.spam || e.expert() == expert {
+			samples = append(samples, sample{&e.features, e.spam, e.weight()})
+		}
+		for i := range e.variants {
+			if calibrations[expert].Structure > 0 {
+				samples = append(samples, sample{&e.variants[i], false, e.weight()})
+			}
+		}
+	}
+	return samples
+}
+
+// fitCategories sets each category against the others.
+func fitCategories(examples []*example, head *model.Head) []byte {
+	var fitted [len(model.Categories)]linear
+	// Each category weighs the same in all, or the largest would win every doubt.
+	var sizes, weights [len(model.Categories)]float64
+	for _, e := range examples {
+		if e.category >= 0 {
+			sizes[e.category]++
+		}
+	}
+	for category, size := range sizes {
+		weights[category] = min(slices.Max(sizes[:])/max(size, 1), 4)
+	}
+	for category := range fitted {
+		var samples []sample
+		for _, e := range examples {
+			if e.category >= 0 {
+				samples = append(samples, sample{&message.Features{Wording: e.features.Wording[:e.features.Singles]}, e.category == category, weights[e.category]})
+			}
+		}
+		fitted[category] = fit(samples, model.CategorySlots, model.CategoryCalibration)
+		head.CategoryBias[category] = float32(fitted[category].bias)
+		head.CategoryUnit = max(head.CategoryUnit, unitFor(fitted[category].weights))
+	}
+	table := make([]byte, model.CategorySlots*len(fitted))
+	for category, l := range fitted {
+		quantize(l.weights, head.CategoryUnit, table[category:], len(fitted))
+	}
+	return table
+}
+
+type linear struct {
+	weights []float32
+	bias    float64
+}
+
+// fit averages several descents, since the luck of one moves the rare
+// mistakes, and those are the ones that count.
+func fit(samples []sample, slots uint64, c model.Calibration) linear {
+	mean, paces := linear{weights: make([]float32, slots)}, pacesOf(samples, slots)
+	for seed := range uint64(descents) {
+		l := descend(samples, paces, c, rand.New(rand.NewPCG(seed, 1)))
+		mean.bias += l.bias / descents
+		for i, weight := range l.weights {
+			mean.weights[i] += weight / descents
+		}
+	}
+	return mean
+}
+
+// descend is stochastic gradient descent on the squared hinge loss.
+func descend(samples []sample, paces []float32, c model.Calibration, random *rand.Rand) linear {
+	slots := uint64(len(paces))
+	structure := float64(c.Structure)
+	l := linear{weights: make([]float32, slots), bias: -2}
+	var wording, traits []int
+	for epoch := range epochs {
+		rate := 1 - float64(epoch)/epochs
+		for _, i := range random.Perm(len(samples)) {
+			s := samples[i]
+			if s.weight < 1 && random.Float64() > s.weight {
+				continue
+			}
+			wording, traits = wording[:0], traits[:0]
+			for _, f := range s.Wording {
+				if random.Float32() >= wordingDropout {
+					wording = append(wording, model.Slot(f.Hash, slots))
+				}
+			}
+			for _, t := range s.Structure {
+				if random.Float32() >= structureDropout {
+					traits = append(traits, model.Slot(t.Hash, slots))
+				}
+			}
+			spread := c.Spread(len(s.Wording)) / (1 - wordingDropout)
+			step := rate * max(s.weight, 1) * pull(l.bias+l.sum(wording)*spread+l.sum(traits)*structure, s.positive)
+			if step == 0 {
+				continue
+			}
+			l.bias += step / 100
+			for _, slot := range wording {
+				l.weights[slot] += float32(step*spread) * paces[slot]
+			}
+			for _, slot := range traits {
+				l.weights[slot] += float32(step * structure)
+			}
+		}
+	}
+	return l
+}
+
+func (l linear) sum(slots []int) float64 {
+	var sum float32
+	for _, slot := range slots {
+		sum += l.weights[slot]
+	}
+	return float64(sum)
+}
+
+// pull is the slope of the loss, bounded so that a wrong label cannot do much harm.
+func pull(sum float64, positive bool) float64 {
+	if !positive {
+		return -pull(-sum, true)
+	}
+	return min(max(1-sum/margin, 0), 2) / 2
+}
+
+// pacesOf lets a feature learn faster the more one-sided its counts are, as
+// in Wang and Manning's NBSVM. Words that everyone uses then stay light.
+func pacesOf(samples []sample, slots uint64) []float32 {
+	positive, negative := make([]float64, slots), make([]float64, slots)
+	positives, negatives := 1.0, 1.0
+	for _, s := range samples {
+		counts, total := negative, &negatives
+		if s.positive {
+			counts, total = positive, &positives
+		}
+		for _, f := range s.Wording {
+			counts[model.Slot(f.Hash, slots)] += s.weight
+			*total += s.weight
+		}
+	}
+	half := (positives + negatives) / 2
+	paces := make([]float32, slots)
+	for i := range paces {
+		scale := 0.5 + 0.5*math.Abs(math.Log((positive[i]*half/positives+1)/(negative[i]*half/negatives+1)))
+		paces[i] = float32(scale * scale)
+	}
+	return paces
+}
+
+// unitFor returns the unit at which the largest weight fits a signed byte.
+func unitFor(weights []float32) float32 {
+	return max(slices.Max(weights), -slices.Min(weights), 1e-6) / math.MaxInt8
+}
+
+// quantize writes each weight to every stride-th byte of table.
+func quantize(weights []float32, unit float32, table []byte, stride int) {
+	for i, weight := range weights {
+		table[i*stride] = byte(int8(math.Round(float64(weight / unit))))
+	}
+}
