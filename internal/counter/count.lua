@@ -38,7 +38,9 @@ local function ones(bits)
 end
 
 -- states and expiries are what each counter becomes if it steps.
-local counts, lefts, overs, steps, states, expiries = {}, {}, {}, {}, {}, {}
+-- parts has each counter's four numbers of the reply, which is packed at once,
+-- since every string that Lua makes costs as much as a counter does.
+local overs, steps, states, expiries, parts, formats = {}, {}, {}, {}, {}, {}
 
 -- count returns the reply for the usage whose keys follow KEYS[base], and how
 -- many keys it has.
@@ -66,31 +68,31 @@ local function count(args, base)
       expires, n = now + window, 0
     end
     local new = (repeated and repeats == 0) and 0 or 1
-    lefts[i], overs[i], steps[i] = expires - now, false, step
+    local counted, left = 0, expires - now
+    overs[i], steps[i] = false, step
     if member > 0 then
       n = bit.bor(n, bit.lshift(new, member - 1))
-      counts[i] = ones(n)
+      counted = ones(n)
     elseif fades == 1 then
-      local left = n > 0 and lefts[i] or 0
-      counts[i], n, expires = math.ceil(left / window) + new, 1, now + math.min(left + window, max * window)
+      local owed = n > 0 and left or 0
+      counted, n, expires = math.ceil(owed / window) + new, 1, now + math.min(owed + window, max * window)
     else
       n = n + new
-      counts[i], overs[i] = n, n > max
+      counted, overs[i] = n, n > max
     end
     if new == 0 then
       overs[i], steps[i] = bit.band(firstOver, flag) ~= 0, false
     end
-    states[i], expiries[i] = n, expires
+    states[i], expiries[i], parts[4 * i - 3], parts[4 * i - 2] = n, expires, counted, left
     over, flag = over + (overs[i] and flag or 0), flag * 2
   end
 
-  local reply = pack('<Bc16', repeated and 1 or 0, firstID)
   for i = 1, total do
     local stepped = steps[i] == ALWAYS or (steps[i] == IF_WITHIN and over == 0)
     if stepped then
       set(KEYS[base + i], pack('<dd', expiries[i], states[i]), expiries[i] - now)
     end
-    reply = reply .. pack('<ddBB', counts[i], lefts[i], overs[i] and 1 or 0, stepped and 1 or 0)
+    parts[4 * i - 1], parts[4 * i] = overs[i] and 1 or 0, stepped and 1 or 0
   end
 
   if onceKey and not repeated then
@@ -99,7 +101,8 @@ local function count(args, base)
       set(onceKey, pack('<dHc16', now + window, over, id), window)
     end
   end
-  return reply, total + hasOnce
+  formats[total] = formats[total] or '<Bc16' .. string.rep('ddBB', total)
+  return pack(formats[total], repeated and 1 or 0, firstID, unpack(parts, 1, 4 * total)), total + hasOnce
 end
 
 local replies, base = {}, 0
