@@ -62,14 +62,18 @@ type Set struct {
 // Add puts a CIDR range or a single address in the set.
 func (s *Set) Add(entry string) error {
 	prefix, err := ParsePrefix(entry)
-	if err != nil {
-		return err
+	if err == nil {
+		s.Insert(prefix)
 	}
+	return err
+}
+
+// Insert puts a range in the set.
+func (s *Set) Insert(prefix netip.Prefix) {
 	if s.table == nil {
 		s.table = new(bart.Lite)
 	}
 	s.table.Insert(prefix)
-	return nil
 }
 
 // Contains reports whether any range covers ip.

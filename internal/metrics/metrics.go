@@ -22,6 +22,7 @@ const (
 	Redis Source = "redis"
 	Check Source = "check"
 	Sweep Source = "sweep"
+	List  Source = "list"
 )
 
 // Metrics are those of one node.
@@ -61,7 +62,7 @@ func New() *Metrics {
 	for _, verdict := range []sieve.Verdict{sieve.Clean, sieve.Suspicious, sieve.LikelySpam, sieve.DefiniteSpam} {
 		m.posts.WithLabelValues(string(verdict))
 	}
-	for _, source := range []Source{Store, Redis, Check, Sweep} {
+	for _, source := range []Source{Store, Redis, Check, Sweep, List} {
 		m.errors.WithLabelValues(string(source))
 	}
 	return m
