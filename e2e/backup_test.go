@@ -26,6 +26,7 @@ func fill(in *installation, s *server) (otherKey string) {
 	s.API("PATCH", "/forms/contact/submissions/"+s.Send(enquiry()).ID, `{"is_spam":false}`).Expect(200)
 	s.API("POST", "/forms", `{"slug":"gone"}`).Expect(201)
 	s.API("DELETE", "/forms/gone", "").Expect(204)
+	in.run(0, "fingerprints", "import", exportFrom(in.t), agreed)
 	in.run(0, "workspace", "create", "other")
 	return in.key("--workspace", "other")
 }

@@ -16,13 +16,16 @@ import (
 )
 
 type commands struct {
-	Serve     serveCommand     `cmd:"" help:"Run the server."`
-	Key       keyCommand       `cmd:"" help:"Manage API keys."`
-	Workspace workspaceCommand `cmd:"" help:"Manage workspaces."`
-	Backup    backupCommand    `cmd:"" help:"Save a SQLite store, which may be in use, to one file."`
-	Restore   restoreCommand   `cmd:"" help:"Check a backup, and unpack it into a folder that has no store."`
-	Copy      copyCommand      `cmd:"" help:"Copy a SQLite store into an empty PostgreSQL database."`
-	Probe     probeCommand     `cmd:"" help:"Send a normal, a trap-filled and a too-fast post to a form of your own."`
+	Serve        serveCommand        `cmd:"" help:"Run the server."`
+	Key          keyCommand          `cmd:"" help:"Manage API keys."`
+	Workspace    workspaceCommand    `cmd:"" help:"Manage workspaces."`
+	Score        scoreCommand        `cmd:"" help:"Score each row of some files, with no server."`
+	Eval         evalCommand         `cmd:"" help:"Measure the filter on rows that have a _label, spam or ham."`
+	Fingerprints fingerprintsCommand `cmd:"" help:"Exchange fingerprints of spam with other installations."`
+	Backup       backupCommand       `cmd:"" help:"Save a SQLite store, which may be in use, to one file."`
+	Restore      restoreCommand      `cmd:"" help:"Check a backup, and unpack it into a folder that has no store."`
+	Copy         copyCommand         `cmd:"" help:"Copy a SQLite store into an empty PostgreSQL database."`
+	Probe        probeCommand        `cmd:"" help:"Send a normal, a trap-filled and a too-fast post to a form of your own."`
 }
 
 func main() {

@@ -21,6 +21,7 @@ import (
 type serveCommand struct {
 	storeFlags
 	serveFlags
+	listFlags
 }
 
 func (c *serveCommand) Run(ctx context.Context) (err error) {
@@ -35,12 +36,17 @@ func (c *serveCommand) Run(ctx context.Context) (err error) {
 	if c.MetricsListen != "" {
 		hostOf("--metrics-listen", c.MetricsListen, &problems)
 	}
+	config.Lists = c.lists(c.Data, config, &problems)
 	if problems != nil {
 		return problems
 	}
 
 	// jobs run beside the server, and end before what they use is closed.
 	var jobs []func(context.Context)
+	if config.Lists != nil {
+		config.Lists.Fetch(ctx)
+		jobs = append(jobs, config.Lists.KeepFresh)
+	}
 	if config.Store, err = c.open(ctx); err != nil {
 		return err
 	}
@@ -61,7 +67,10 @@ func (c *serveCommand) Run(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	return c.serve(ctx, a, webConfig, append(jobs, a.KeepSweeping))
+	if err := a.Recall(ctx); err != nil {
+		return err
+	}
+	return c.serve(ctx, a, webConfig, append(jobs, a.KeepSweeping, a.KeepRecalling))
 }
 
 func (c *serveCommand) serve(ctx context.Context, a *app.App, config web.Config, jobs []func(context.Context)) error {

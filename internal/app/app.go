@@ -11,6 +11,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/formsieve/formsieve/internal/lists"
 	"github.com/formsieve/formsieve/internal/metrics"
 	"github.com/formsieve/formsieve/internal/seldom"
 	"github.com/formsieve/formsieve/internal/settings"
@@ -30,6 +31,8 @@ type Config struct {
 	Counters sieve.Counters
 	// Resolver is nil when DNS is off.
 	Resolver sieve.Resolver
+	// Lists is nil when the operator has named none.
+	Lists *lists.Lists
 	// IPCeiling is requests a minute from one address, over all forms.
 	IPCeiling int
 	Now       func() time.Time
@@ -45,6 +48,7 @@ type App struct {
 
 	signingKey []byte
 	forms      *formCache
+	knowledge  knowledge
 	faults     seldom.Gate
 	dominance  dominance
 }

@@ -35,7 +35,7 @@ func (a *App) watchDominance(form *Form, post Post, report sieve.Report) {
 func (d *dominance) note(formID string, post Post, report sieve.Report) (signal string, due bool) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	if report.Action == sieve.Processed || report.Action == sieve.Flagged || len(report.Signals) == 0 {
+	if !isHeld(report) || len(report.Signals) == 0 {
 		delete(d.streaks, formID)
 		return "", false
 	}

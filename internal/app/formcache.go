@@ -96,9 +96,7 @@ func (a *App) compile(stored store.Form) (*Form, error) {
 	}
 	var loadErr, engineErr error
 	form.Settings, loadErr = settings.Load(stored.Kind, stored.Settings)
-	form.Engine, engineErr = sieve.New(form.Settings.Policy, sieve.Options{
-		Form: stored.ID, Key: a.signingKey, Counters: a.Counters, Resolver: a.Resolver, Now: a.Now,
-	})
+	form.Engine, engineErr = sieve.New(form.Settings.Policy, a.engineOptions(stored))
 	err := errors.Join(loadErr, engineErr)
 	for _, entry := range form.Settings.AllowedOrigins {
 		err = errors.Join(err, form.Origins.Add(entry))
@@ -108,4 +106,17 @@ func (a *App) compile(stored store.Form) (*Form, error) {
 	}
 	a.forms.compiled.Set(stored.ID, form)
 	return form, nil
+}
+
+func (a *App) engineOptions(f store.Form) sieve.Options {
+	taught := a.knowledge.of(f.WorkspaceID)
+	options := sieve.Options{
+		Form: f.ID, Workspace: f.WorkspaceID, Key: a.signingKey, Counters: a.Counters, Resolver: a.Resolver, Now: a.Now,
+		Lessons: func() *sieve.Lessons { return a.lessons(taught) },
+		Reports: func(fp sieve.Fingerprint) int { return a.knowledge.reports(taught, fp) },
+	}
+	if a.Lists != nil {
+		options.Listing, options.Disposable = a.Lists.Look, a.Lists.IsDisposable
+	}
+	return options
 }

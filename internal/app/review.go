@@ -26,21 +26,6 @@ func (w Workspace) Submission(ctx context.Context, form, id string) (store.Submi
 	return sub, w.app.failure(err, "submission")
 }
 
-// Mark moves a submission to the spam folder, or releases it to the inbox. Its
-// report stays, as the record of what the filter thought.
-func (w Workspace) Mark(ctx context.Context, form, id string, isSpam bool) (store.Submission, error) {
-	f, err := w.storedForm(ctx, form)
-	if err != nil {
-		return store.Submission{}, err
-	}
-	to := store.Inbox
-	if isSpam {
-		to = store.Spam
-	}
-	sub, err := w.app.Store.Review(ctx, f.ID, id, to, flaggedTag, w.app.Now())
-	return sub, w.app.failure(err, "submission")
-}
-
 // DeleteSubmission erases a submission for good.
 func (w Workspace) DeleteSubmission(ctx context.Context, form, id string) error {
 	f, err := w.storedForm(ctx, form)

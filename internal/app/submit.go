@@ -117,6 +117,7 @@ func isBlank(form *Form, posted []sieve.Field) bool {
 func (a *App) record(form *Form, post Post, receipt sieve.Receipt) store.Submission {
 	sub := store.Submission{
 		ID: receipt.ID, FormID: form.ID, CreatedAt: a.Now(), Status: store.Inbox, Report: receipt.Report, Files: post.Files,
+		Category: receipt.Category, Evidence: receipt.Evidence,
 		Fields:    post.Fields.Filter(func(path string) bool { return form.Engine.Role(path) == sieve.Content }),
 		UserAgent: post.UserAgent[:min(len(post.UserAgent), maxHeaderBytes)],
 		Referrer:  post.Referrer[:min(len(post.Referrer), maxHeaderBytes)],

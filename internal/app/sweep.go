@@ -16,19 +16,12 @@ const (
 
 // KeepSweeping sweeps now and then every minute, until ctx ends.
 func (a *App) KeepSweeping(ctx context.Context) {
-	ticker := time.NewTicker(sweepInterval)
-	defer ticker.Stop()
-	for {
+	every(ctx, sweepInterval, func() {
 		if err := a.Sweep(ctx); err != nil && ctx.Err() == nil {
 			a.Metrics.Error(metrics.Sweep)
 			a.Log.Error("the sweep did not finish, and will go on in a minute", "error", err)
 		}
-		select {
-		case <-ctx.Done():
-			return
-		case <-ticker.C:
-		}
-	}
+	})
 }
 
 // Sweep deletes spam whose retention has ended, and the posts of deleted

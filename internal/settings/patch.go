@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"reflect"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/formsieve/formsieve/internal/invalid"
 )
@@ -33,8 +34,8 @@ func Patch(kind, stored, patch string) (string, error) {
 		return "", err
 	}
 	changes, err := parse(patch)
-	if err != nil {
-		return "", invalid.Problems{{Message: "must be a JSON object"}}
+	if err != nil || !utf8.ValidString(patch) {
+		return "", invalid.Problems{{Message: "must be a JSON object, in UTF-8"}}
 	}
 	if changes == nil {
 		return "{}", nil

@@ -9,7 +9,7 @@ type bulk struct {
 var (
 	bulkPosts = &bulk{
 		table:      "submissions",
-		columns:    "id, form_id, created_at, status, status_at, tags, ip, user_agent, referrer, search, data, files, analysis",
+		columns:    "id, form_id, created_at, status, status_at, tags, ip, user_agent, referrer, search, data, files, analysis, category, evidence",
 		onConflict: "(id) DO NOTHING",
 	}
 	bulkCounts = &bulk{

@@ -40,6 +40,14 @@ func placeholders(first, n int) string {
 	return strings.Join(list, ", ")
 }
 
+// flag is how a column holds a boolean on both databases.
+func flag(set bool) int64 {
+	if set {
+		return 1
+	}
+	return 0
+}
+
 // storable removes what PostgreSQL cannot hold in text. It is for columns
 // beside the fields, which JSON escapes keep whole.
 func storable(s string) string {

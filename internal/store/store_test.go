@@ -44,6 +44,7 @@ func newStore(t *testing.T) *Store {
 func post(id string, status Status, message string) Submission {
 	return Submission{
 		ID: id, FormID: "f", CreatedAt: noon, Status: status, Tags: []string{}, Files: []File{},
+		Category: "sales", Evidence: []byte(`{"uses":1}`),
 		Fields: fields.List{{Name: "message", Text: message}},
 		Report: sieve.Report{Verdict: sieve.Clean, Signals: []sieve.Signal{{Name: "timing.no_token"}}},
 	}
@@ -224,7 +225,11 @@ func TestConcurrentReviewsMoveTheCountsOnce(t *testing.T) {
 	must(s.AddPost(post("a", Quarantine, "x")))
 	var wg sync.WaitGroup
 	for range 8 {
-		wg.Go(func() { must(s.Review(t.Context(), "f", "a", Inbox, "", noon)) })
+		wg.Go(func() {
+			if _, _, err := s.Review(t.Context(), Decision{FormID: "f", ID: "a", To: Inbox, Now: noon}); err != nil {
+				t.Error(err)
+			}
+		})
 	}
 	wg.Wait()
 	if got := must(s.Stats(t.Context(), "f")).ByStatus; got["inbox"] != 1 || got["quarantine"] != 0 {

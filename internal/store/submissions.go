@@ -5,7 +5,6 @@ import (
 	"database/sql"
 	"encoding/json"
 	"errors"
-	"slices"
 	"strings"
 	"time"
 
@@ -32,6 +31,11 @@ type Submission struct {
 	Fields     fields.List
 	Files      []File
 	Report     sieve.Report
+	// Category and Evidence are from the engine's receipt.
+	Category string
+	Evidence []byte
+	// Reviewed says that the owner has marked or unmarked it.
+	Reviewed bool
 
 	IP, UserAgent, Referrer string
 }
@@ -45,12 +49,13 @@ type File struct {
 	Stored bool   `json:"stored"`
 }
 
-const submissionColumns = "id, form_id, created_at, status, tags, ip, user_agent, referrer, data, files, analysis"
+const submissionColumns = "id, form_id, created_at, status, tags, ip, user_agent, referrer, data, files, analysis, category, evidence, reviewed_at IS NOT NULL AS reviewed"
 
 func scanSubmission(rows *sql.Rows) (s Submission, err error) {
 	var tags, files, analysis []byte
 	var data string
-	err = rows.Scan(&s.ID, &s.FormID, micros{&s.CreatedAt}, &s.Status, &tags, &s.IP, &s.UserAgent, &s.Referrer, &data, &files, &analysis)
+	err = rows.Scan(&s.ID, &s.FormID, micros{&s.CreatedAt}, &s.Status, &tags, &s.IP, &s.UserAgent, &s.Referrer, &data, &files, &analysis,
+		&s.Category, &s.Evidence, &s.Reviewed)
 	if err != nil {
 		return s, err
 	}
@@ -95,33 +100,6 @@ func (s *Store) Submissions(ctx context.Context, formID string, filter Filter, a
 			" AND status = " + args.add(string(status)) + order + ") AS page"
 	}
 	return all(ctx, s.read, scanSubmission, strings.Join(scans, " UNION ALL ")+order, args...)
-}
-
-// Review records the owner's decision: it moves a submission to a status and
-// takes a tag off it. Deciding the same twice changes nothing.
-func (s *Store) Review(ctx context.Context, formID, id string, to Status, dropTag string, now time.Time) (sub Submission, err error) {
-	err = s.transact(ctx, func(tx *sql.Tx) error {
-		// Writing first locks the row, so that a double click moves the counts once.
-		err := mustChange(ctx, tx, ErrNotFound, "UPDATE submissions SET reviewed_at = $3 WHERE id = $1 AND form_id = $2",
-			storable(id), formID, now.UnixMicro())
-		if err != nil {
-			return err
-		}
-		if sub, err = findSubmission(ctx, tx, formID, id); err != nil {
-			return err
-		}
-		from := sub.Status
-		sub.Status, sub.Tags = to, slices.DeleteFunc(sub.Tags, func(tag string) bool { return tag == dropTag })
-		_, err = change(ctx, tx, `UPDATE submissions SET tags = $2, status = $3,
-			status_at = CASE WHEN status = $3 THEN status_at ELSE $4 END WHERE id = $1`,
-			id, jsonList(sub.Tags), string(to), now.UnixMicro())
-		if err != nil || from == to {
-			return err
-		}
-		day := dayOf(sub.CreatedAt)
-		return s.addCounts(ctx, tx, counts{{formID, day, byStatus, string(from)}: -1, {formID, day, byStatus, string(to)}: 1})
-	})
-	return sub, err
 }
 
 // DeleteSubmission removes a submission. The counts keep it.

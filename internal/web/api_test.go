@@ -7,6 +7,7 @@ import (
 	"os"
 	"reflect"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -204,6 +205,7 @@ func TestEveryRouteIsSealed(t *testing.T) {
 	s.Do("GET", "/api/v1/openapi.json", "").Expect(200, `"openapi":"3.1`, "per_ip_minute").Decode(&document)
 	bodies := map[string]string{
 		"update-form": `{"name":"x"}`, "mark-submission": `{"is_spam":true}`, "check": `{"form":"contact","fields":{"a":"b"}}`,
+		"feedback": `{"form":"contact","fields":{"message":"b"},"is_spam":true}`, "backtest": `{"settings":{}}`,
 	}
 	routes := 0
 	for template, methods := range document.Paths {
@@ -215,10 +217,10 @@ func TestEveryRouteIsSealed(t *testing.T) {
 			}
 			equal(t, "challenge", s.Do(method, "/api/v1"+path("contact"), body).Expect(401).Header.Get("WWW-Authenticate"), "Bearer")
 			revoked.API(method, path("contact"), body).Expect(401)
-			if op.OperationID != "check" {
+			if op.OperationID != "check" && op.OperationID != "feedback" {
 				checker.API(method, path("contact"), body).Expect(403)
 			}
-			if template != "/api/v1/forms" {
+			if !slices.Contains([]string{"/api/v1/forms", "/api/v1/lessons", "/api/v1/workspace"}, template) {
 				rival.API(method, path("contact"), body).Expect(404)
 				rival.API(method, path(formID), body).Expect(404)
 			}

@@ -48,6 +48,9 @@ func Register(mux *http.ServeMux, a *app.App, baseURL string) {
 	registerSubmissions(api)
 	registerStats(api)
 	registerCheck(api)
+	registerLessons(api)
+	registerWorkspace(api)
+	registerBacktest(api)
 	mux.Handle(prefix+"/", unknownRoute(mux))
 }
 

@@ -22,7 +22,7 @@ type submission struct {
 	Status    store.Status `json:"status" enum:"inbox,quarantine,spam"`
 	IsSpam    bool         `json:"is_spam" doc:"True in quarantine and in spam."`
 	Score     int          `json:"spam_score"`
-	Category  string       `json:"category"`
+	Category  string       `json:"category" enum:"sales,support,billing,job,feedback,other"`
 	Tags      []string     `json:"tags" nullable:"false"`
 	Analysis  sieve.Report `json:"spam_analysis"`
 	IP        string       `json:"ip"`
@@ -38,7 +38,7 @@ type file struct {
 func showSubmission(s store.Submission) submission {
 	shown := submission{
 		ID: s.ID, FormID: s.FormID, CreatedAt: s.CreatedAt, Data: s.Fields, Files: []file{},
-		Status: s.Status, IsSpam: s.Status != store.Inbox, Score: s.Report.TotalScore, Category: "other", Tags: s.Tags,
+		Status: s.Status, IsSpam: s.Status != store.Inbox, Score: s.Report.TotalScore, Category: s.Category, Tags: s.Tags,
 		Analysis: s.Report, IP: s.IP, UserAgent: s.UserAgent, Referrer: s.Referrer,
 	}
 	for _, f := range s.Files {

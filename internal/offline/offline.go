@@ -1,0 +1,48 @@
+// Package offline scores files of posts with no server: the score and eval commands.
+package offline
+
+import (
+	"bufio"
+	"context"
+	"encoding/json"
+	"errors"
+	"io"
+	"strings"
+
+	"github.com/formsieve/formsieve/internal/rows"
+	"github.com/formsieve/formsieve/sieve"
+)
+
+// Scorer judges each row alone.
+type Scorer struct {
+	Engine *sieve.Engine
+	Rows   rows.Reader
+}
+
+// report leaves out the names that start with _, which are notes, unless they are traps.
+func (s Scorer) report(ctx context.Context, row rows.Row) sieve.Report {
+	var post sieve.Submission
+	for name, value := range row.Fields.Leaves() {
+		if !strings.HasPrefix(name, "_") || s.Engine.Role(name) == sieve.Trap {
+			post.Fields = append(post.Fields, sieve.Field{Name: name, Value: value})
+		}
+	}
+	return s.Engine.Score(ctx, post)
+}
+
+// Score writes one report a line. After an error, the rows before it have been written.
+func (s Scorer) Score(ctx context.Context, paths []string, to io.Writer) error {
+	out := bufio.NewWriter(to)
+	encoder := json.NewEncoder(out)
+	encoder.SetEscapeHTML(false)
+	for _, path := range paths {
+		err := s.Rows.File(path, func(row rows.Row) error {
+			return errors.Join(ctx.Err(), encoder.Encode(s.report(ctx, row)))
+		})
+		if err != nil {
+			_ = out.Flush() // the error in hand matters more
+			return err
+		}
+	}
+	return out.Flush()
+}

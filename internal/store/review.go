@@ -1,0 +1,52 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"slices"
+	"time"
+)
+
+// Decision is the owner's word on a submission.
+type Decision struct {
+	FormID, ID string
+	To         Status
+	DropTag    string
+	Now        time.Time
+	// Teach, if set, gets the submission as it was, and returns what that teaches.
+	Teach func(before Submission) Teaching
+}
+
+// Review moves a submission and records its lesson, together. Deciding the
+// same twice changes nothing, and then changed is false.
+func (s *Store) Review(ctx context.Context, d Decision) (sub Submission, changed bool, err error) {
+	err = s.transact(ctx, func(tx *sql.Tx) error {
+		// Writing first locks the row, so that a double click acts once.
+		err := mustChange(ctx, tx, ErrNotFound, "UPDATE submissions SET tags = tags WHERE id = $1 AND form_id = $2", storable(d.ID), d.FormID)
+		if err != nil {
+			return err
+		}
+		if sub, err = findSubmission(ctx, tx, d.FormID, d.ID); err != nil {
+			return err
+		}
+		if changed = !sub.Reviewed || sub.Status != d.To; !changed {
+			return nil
+		}
+		if d.Teach != nil {
+			if err := teach(ctx, tx, d.Teach(sub)); err != nil {
+				return err
+			}
+		}
+		from := sub.Status
+		sub.Status, sub.Reviewed, sub.Tags = d.To, true, slices.DeleteFunc(sub.Tags, func(tag string) bool { return tag == d.DropTag })
+		_, err = change(ctx, tx, `UPDATE submissions SET tags = $2, status = $3, reviewed_at = $4,
+			status_at = CASE WHEN status = $3 THEN status_at ELSE $4 END WHERE id = $1`,
+			d.ID, jsonList(sub.Tags), string(d.To), d.Now.UnixMicro())
+		if err != nil || from == d.To {
+			return err
+		}
+		day := dayOf(sub.CreatedAt)
+		return s.addCounts(ctx, tx, counts{{d.FormID, day, byStatus, string(from)}: -1, {d.FormID, day, byStatus, string(d.To)}: 1})
+	})
+	return sub, changed, err
+}
