@@ -21,6 +21,7 @@ type part struct {
 
 var parts = []part{
 	{"intake", benchIntake},
+	{"score", benchScore},
 	{"memory", benchMemory},
 	{"scale", benchScale},
 }

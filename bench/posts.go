@@ -6,11 +6,12 @@ import (
 	"net/http"
 	"net/netip"
 	"net/url"
+	"slices"
 	"strconv"
 	"strings"
 )
 
-// Model-written sentences, which the posts combine.
+// Model-written sentences, whose words the posts combine.
 var sentences = strings.Split(`We are redoing the kitchen in spring and would like a quote for the cabinets.
 The room is about four metres by three, with one window over the sink.
 Could you tell me how long the wait is at the moment?
@@ -24,19 +25,23 @@ One of the old doors has warped and I wonder whether it can be saved.
 Please reply by email, as I cannot take calls at work.
 Is the showroom open on Saturdays, and is there parking nearby?`, "\n")
 
-// messages are urlencoded, and long enough to bring a post to about 500 bytes.
-var messages = func() []string {
-	random := rand.New(rand.NewPCG(1, 1))
-	list := make([]string, 4096)
-	for i := range list {
-		for _, pick := range random.Perm(len(sentences)) {
-			if list[i] += url.QueryEscape(sentences[pick] + " "); len(list[i]) > 300 {
-				break
-			}
-		}
+// messageBytes brings a post to about 500 bytes.
+const messageBytes = 330
+
+// encodedWords lacks "we" and "you", which in some orders make a pitch.
+var encodedWords = slices.DeleteFunc(strings.Split(url.QueryEscape(strings.Join(sentences, " ")), "+"), func(word string) bool {
+	return slices.Contains([]string{"We", "Our", "you", "reply", "send", "help."}, word)
+})
+
+// appendShuffled adds at least size bytes of words in an order of their own, so
+// that no two posts are near copies.
+func appendShuffled(buf []byte, words []string, space string, seed, size int) []byte {
+	random := rand.NewPCG(uint64(seed), 1)
+	for end := len(buf) + size; len(buf) < end; {
+		buf = append(append(buf, words[random.Uint64()%uint64(len(words))]...), space...)
 	}
-	return list
-}()
+	return buf
+}
 
 const userAgent = "Mozilla/5.0 (X11; Linux x86_64; rv:140.0) Gecko/20100101 Firefox/140.0"
 
@@ -49,21 +54,11 @@ func appendHead(buf []byte, line string, n int) []byte {
 
 // appendPost writes the post of visitor number n, which is like no other.
 func appendPost(buf []byte, n int, token string) []byte {
-	number := strconv.Itoa(n)
-	body := [...]string{
-		"name=Mara+Lindqvist&email=mara", number, "%40larch.example&message=", messages[n%len(messages)],
-		"Plot+", number, "&_gotcha=&_token=", token,
-	}
-	length := 0
-	for _, piece := range body {
-		length += len(piece)
-	}
+	body := strconv.AppendInt(append(make([]byte, 0, 600), "name=Mara+Lindqvist&email=mara"...), int64(n), 10)
+	body = appendShuffled(append(body, "%40larch.example&message="...), encodedWords, "+", n, messageBytes)
+	body = append(append(body, "&_gotcha=&_token="...), token...)
 	buf = append(appendHead(buf, "POST /f/contact", n), "Content-Type: application/x-www-form-urlencoded\r\nContent-Length: "...)
-	buf = append(strconv.AppendInt(buf, int64(length), 10), "\r\n\r\n"...)
-	for _, piece := range body {
-		buf = append(buf, piece...)
-	}
-	return buf
+	return append(append(strconv.AppendInt(buf, int64(len(body)), 10), "\r\n\r\n"...), body...)
 }
 
 // fetchTokens gets a token for each of the visitors from first on.

@@ -134,9 +134,10 @@ func fill(ctx context.Context, s *store.Store, posts int) error {
 
 // storedPost puts six posts in ten in the inbox, one in quarantine and three in spam.
 func storedPost(formID string, n int, at time.Time) store.Submission {
-	message, _ := url.QueryUnescape(messages[n%len(messages)]) // escaped by us
+	message, _ := url.QueryUnescape(string(appendShuffled(nil, encodedWords, "+", n, messageBytes))) // escaped by us
 	sub := store.Submission{
 		ID: uuid.Must(uuid.NewV7()).String(), FormID: formID, CreatedAt: at, Status: store.Inbox,
+		Category: "sales", Evidence: []byte(`{"token":3,"uses":1,"taken":41250,"age":41250}`),
 		IP: "198.51.100.200", UserAgent: userAgent, Referrer: "https://www.larch.example/",
 		Fields: fields.List{{Name: "name", Text: "Mara Lindqvist"}, {Name: "email", Text: fmt.Sprintf("mara%d@larch.example", n)}, {Name: "message", Text: message}},
 		Report: sieve.Report{Verdict: sieve.Clean, Action: sieve.Processed, Signals: []sieve.Signal{}},
