@@ -32,6 +32,7 @@ func (f *rowFlags) scorer() (s offline.Scorer, err error) {
 	s.Rows.Guessed = func(place string) {
 		fmt.Fprintf(os.Stderr, "formsieve: %s is not UTF-8, and is read as windows-1252; --encoding names another code page\n", place)
 	}
+	s.Empty = func(path string) { fmt.Fprintf(os.Stderr, "formsieve: %s has no rows\n", path) }
 	chosen, err := readSettings(f.Settings)
 	if err != nil {
 		problems.Add("--settings", "%v", err)

@@ -62,7 +62,7 @@ func (p Problems) Err() error {
 func (p Problems) Error() string {
 	lines := make([]string, len(p))
 	for i, problem := range p {
-		lines[i] = problem.Key + ": " + problem.Message
+		lines[i] = strings.TrimPrefix(problem.Key+": "+problem.Message, ": ")
 	}
 	return strings.Join(lines, "\n")
 }

@@ -17,6 +17,8 @@ import (
 type Scorer struct {
 	Engine *sieve.Engine
 	Rows   rows.Reader
+	// Empty, if set, hears of each file that has no rows.
+	Empty func(path string)
 }
 
 // report leaves out the names that start with _, which are notes, unless they are traps.
@@ -36,12 +38,17 @@ func (s Scorer) Score(ctx context.Context, paths []string, to io.Writer) error {
 	encoder := json.NewEncoder(out)
 	encoder.SetEscapeHTML(false)
 	for _, path := range paths {
+		empty := true
 		err := s.Rows.File(path, func(row rows.Row) error {
+			empty = false
 			return errors.Join(ctx.Err(), encoder.Encode(s.report(ctx, row)))
 		})
 		if err != nil {
 			_ = out.Flush() // the error in hand matters more
 			return err
+		}
+		if empty && s.Empty != nil {
+			s.Empty(path)
 		}
 	}
 	return out.Flush()

@@ -76,6 +76,8 @@ func (r Reader) File(path string, use func(Row) error) error {
 // arrayStart tells JSON from a CSV header such as "[name],[email]".
 var arrayStart = regexp.MustCompile(`^\[\s*([\[\]{"0-9]|$)`)
 
+var commentedJSON = regexp.MustCompile(`^((#|//|/\*).*\s+)+(\{|\[\s*\{)`)
+
 // Read calls use for each row, and stops at the first error, which names its place.
 func (r Reader) Read(source io.Reader, use func(Row) error) error {
 	text, err := textfile.Open(source, r.Encoding)
@@ -92,6 +94,10 @@ func (r Reader) Read(source io.Reader, use func(Row) error) error {
 		return nil
 	case bytes.IndexByte(sample[:min(len(sample), 256)], 0) >= 0:
 		return errors.New("this is not text; give JSON Lines, a JSON array or CSV")
+	case bytes.HasPrefix(sample, []byte("```")):
+		return errors.New("the file starts with a Markdown fence (```); remove that line and the last")
+	case commentedJSON.Match(sample):
+		return errors.New("the JSON starts with a comment, which JSON does not allow; remove it")
 	case sample[0] == '{':
 		return readObjects(text, sample, out)
 	case arrayStart.Match(sample):

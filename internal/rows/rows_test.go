@@ -89,6 +89,8 @@ func TestBadFilesNameTheirFault(t *testing.T) {
 		"name,message\nAl," + strings.Repeat("x", 2<<20):      "line 2: The fields are larger",
 		row + "\n" + `{"a":"` + strings.Repeat("x", 9<<20):    "line 2: The fields are larger",
 		long[:len(long)-9]:                                    "gzip data is damaged",
+		"```csv\nname\n```":                                   "Markdown fence",
+		"// mine\n[" + row + "]":                              "starts with a comment",
 		"PK\x03\x04…":                                         "workbook",
 		"\x7FELF\x02\x01\x01\x00\x00\x00\x00\x00\x00\x00\x00": "not text",
 	} {
