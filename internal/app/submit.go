@@ -65,9 +65,12 @@ func (a *App) Submit(ctx context.Context, form *Form, post Post) (Accepted, erro
 	// reply also waits for the disk, and it is kept if the first one failed.
 	sub := a.record(form, post, receipt)
 	added, err := !receipt.Repeat, error(nil)
-	if sub.Status == store.Spam && form.Settings.SpamRetentionDays == 0 {
+	switch {
+	case sub.Status == store.Spam && form.Settings.SpamRetentionDays == 0:
 		err = a.Store.CountPost(sub, receipt.Repeat)
-	} else {
+	case receipt.Repeat:
+		added, err = a.Store.RepeatPost(sub)
+	default:
 		added, err = a.Store.AddPost(sub)
 	}
 	if err != nil {

@@ -8,8 +8,8 @@ import (
 	"github.com/redis/go-redis/v9"
 )
 
-// maxBatch keeps a script short, since Redis does nothing else meanwhile.
-const maxBatch = 64
+// maxBatch keeps a script short, so that the first requests go on while Redis counts the next.
+const maxBatch = 20
 
 // call is one usage that waits for its reply.
 type call struct {

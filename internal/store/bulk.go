@@ -4,6 +4,8 @@ package store
 // it its own fastest way.
 type bulk struct {
 	table, columns, onConflict string
+	// merges says that conflicts are the rule, and not the exception.
+	merges bool
 }
 
 var (
@@ -16,6 +18,7 @@ var (
 		table:      "counts",
 		columns:    "form_id, day, kind, name, n",
 		onConflict: "(form_id, day, kind, name) DO UPDATE SET n = counts.n + excluded.n",
+		merges:     true,
 	}
 	bulks = []*bulk{bulkPosts, bulkCounts}
 )
@@ -28,7 +31,17 @@ func (r row) key() string {
 	return key
 }
 
+// load is the rows for one bulk.
+type load struct {
+	*bulk
+	rows []row
+}
+
 // query takes the rows from source, such as a VALUES clause.
 func (b *bulk) query(source string) string {
-	return "INSERT INTO " + b.table + " (" + b.columns + ") " + source + " ON CONFLICT " + b.onConflict
+	return b.plainQuery(source) + " ON CONFLICT " + b.onConflict
+}
+
+func (b *bulk) plainQuery(source string) string {
+	return "INSERT INTO " + b.table + " (" + b.columns + ") " + source
 }

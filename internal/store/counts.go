@@ -33,8 +33,13 @@ func (c counts) addPost(s *Submission) {
 	}
 }
 
-// addCounts writes in sorted order, so that two transactions cannot deadlock.
 func (s *Store) addCounts(ctx context.Context, tx *sql.Tx, c counts) error {
+	_, err := s.dialect.insert(ctx, tx, bulkCounts, c.rows())
+	return err
+}
+
+// rows are sorted, so that two transactions cannot deadlock.
+func (c counts) rows() []row {
 	keys := slices.SortedFunc(maps.Keys(c), func(a, b countKey) int {
 		return cmp.Or(cmp.Compare(a.formID, b.formID), cmp.Compare(a.day, b.day), cmp.Compare(a.kind, b.kind), cmp.Compare(a.name, b.name))
 	})
@@ -42,8 +47,7 @@ func (s *Store) addCounts(ctx context.Context, tx *sql.Tx, c counts) error {
 	for i, key := range keys {
 		rows[i] = row{key.formID, key.day, key.kind, key.name, c[key]}
 	}
-	_, err := s.dialect.insert(ctx, tx, bulkCounts, rows)
-	return err
+	return rows
 }
 
 // Stats count every post that a form has taken, deleted or not.

@@ -87,35 +87,3 @@ func prepareSession(ctx context.Context, conn *pgx.Conn) error {
 func (p postgres) migration() (goose.Dialect, string, []goose.ProviderOption) {
 	return goose.DialectPostgres, `TEXT COLLATE "C"`, []goose.ProviderOption{goose.WithSessionLocker(p.locker)}
 }
-
-// insert sends each column as an array, so that any number of rows is one
-// prepared statement and one round trip.
-func (postgres) insert(ctx context.Context, tx *sql.Tx, b *bulk, rows []row) (map[string]bool, error) {
-	written := make(map[string]bool, len(rows))
-	if len(rows) == 0 {
-		return written, nil
-	}
-	var args arguments
-	arrays := make([]string, len(rows[0]))
-	for i, value := range rows[0] {
-		if _, isNumber := value.(int64); isNumber {
-			arrays[i] = args.add(column[int64](rows, i)) + "::bigint[]"
-		} else {
-			arrays[i] = args.add(column[string](rows, i)) + "::text[]"
-		}
-	}
-	key, _, _ := strings.Cut(b.columns, ",")
-	keys, err := all(ctx, tx, scanValue[string], b.query("SELECT * FROM unnest("+strings.Join(arrays, ", ")+")")+" RETURNING "+key, args...)
-	for _, key := range keys {
-		written[key] = true
-	}
-	return written, err
-}
-
-func column[T any](rows []row, index int) []T {
-	values := make([]T, len(rows))
-	for i, r := range rows {
-		values[i], _ = r[index].(T)
-	}
-	return values
-}

@@ -14,6 +14,13 @@ func (s *Store) AddPost(sub Submission) (added bool, err error) {
 	return s.writer.submit(newJob(sub))
 }
 
+// RepeatPost is AddPost for a submission that has most likely been stored already.
+func (s *Store) RepeatPost(sub Submission) (added bool, err error) {
+	j := newJob(sub)
+	j.repeat = true
+	return s.writer.submit(j)
+}
+
 // CountPost is AddPost for a post of which only the counts are to be kept. It
 // takes the same path, so it takes the same time. A repeat is not counted again.
 func (s *Store) CountPost(sub Submission, repeat bool) error {
@@ -44,6 +51,9 @@ func (s *Store) commitPosts(ctx context.Context, batch []*job) error {
 	}
 	// In one order everywhere, or two nodes with the same double clicks could deadlock.
 	slices.SortStableFunc(rows, func(a, b row) int { return strings.Compare(a.key(), b.key()) })
+	if done, err := s.commitNewPosts(ctx, batch, rows); done || err != nil {
+		return err
+	}
 	return s.transact(ctx, func(tx *sql.Tx) error {
 		added, err := s.dialect.insert(ctx, tx, bulkPosts, rows)
 		if err != nil {
@@ -61,4 +71,17 @@ func (s *Store) commitPosts(ctx context.Context, batch []*job) error {
 		}
 		return s.addCounts(ctx, tx, totals)
 	})
+}
+
+// commitNewPosts is the quick way, for a batch with no known repeat.
+func (s *Store) commitNewPosts(ctx context.Context, batch []*job, rows []row) (bool, error) {
+	totals := counts{}
+	for _, j := range batch {
+		if j.repeat {
+			return false, nil
+		}
+		j.added = j.row != nil
+		totals.addPost(j.post)
+	}
+	return s.dialect.insertNew(ctx, s.write, []load{{bulkPosts, rows}, {bulkCounts, totals.rows()}})
 }

@@ -115,3 +115,5 @@ func (d *sqlite) insert(ctx context.Context, tx *sql.Tx, b *bulk, rows []row) (m
 	}
 	return added, nil
 }
+
+func (*sqlite) insertNew(context.Context, *sql.DB, []load) (bool, error) { return false, nil }
