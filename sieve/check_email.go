@@ -15,6 +15,7 @@ const (
 	disposablePoints    = 25
 	undeliverablePoints = 25
 	oddNamePoints       = 10
+	disposableSignal    = "email.disposable"
 	minGmailDots        = 4
 )
 
@@ -39,7 +40,7 @@ func checkAddress(_ context.Context, p *post) ([]finding, error) {
 	}
 	if p.rules.Email.Disposable && (p.known.Disposable || mailbox.IsDisposable(address.Domain)) {
 		found = append(found, finding{
-			name: "email.disposable", points: disposablePoints,
+			name: disposableSignal, points: disposablePoints,
 			reason:  address.Domain + " hands out throwaway email addresses",
 			refusal: p.refuseEmail("Temporary email addresses cannot be used here. Enter your usual one."),
 		})

@@ -17,7 +17,9 @@ type softLimit struct {
 	// subject names what is counted, or is "" if the post has no such thing.
 	subject   func(*post) string
 	inboxOnly bool
-	reason    string
+	// weak limits count what strangers may share, and so only add points.
+	weak   bool
+	reason string
 }
 
 var softLimits = []softLimit{
@@ -41,7 +43,14 @@ var softLimits = []softLimit{
 		max:    func(l RateLimits) SoftLimit { return l.PerEmailHour },
 		reason: "This email address had already reached its limit of %d in an hour",
 	},
+	{
+		setting: "per_device_day", window: 24 * time.Hour, subject: func(p *post) string { return p.device }, weak: true,
+		max:    func(l RateLimits) SoftLimit { return l.PerDeviceDay },
+		reason: "More than %d posts came from this kind of device in a day",
+	},
 }
+
+const weakLimitPoints = 15
 
 func (p *post) sender() string {
 	if p.LimitKey != "" || !p.IP.IsValid() {
@@ -57,7 +66,8 @@ func (p *post) inbox() string {
 	return p.email.address.CountingKey()
 }
 
-// checkSoftLimits holds a post for each limit that the counters found passed.
+// checkSoftLimits holds a post for each limit that the counters found passed. It
+// only flags a proven one, or bots could shut people out by using a limit up.
 func checkSoftLimits(_ context.Context, p *post) ([]finding, error) {
 	if p.history.failed {
 		return nil, errors.New("the counters could not be reached")
@@ -68,8 +78,13 @@ func checkSoftLimits(_ context.Context, p *post) ([]finding, error) {
 			name: "rate." + passed.limit.setting, atLeast: LikelySpam, procedural: true,
 			reason: fmt.Sprintf(passed.limit.reason, passed.limit.max(p.rules.RateLimits)),
 		}
-		if p.rules.RateLimits.OnExceed == refuse {
+		switch {
+		case passed.limit.weak:
+			f.atLeast, f.procedural, f.points = "", false, min(weakLimitPoints, p.rules.Thresholds.Suspicious-1)
+		case p.rules.RateLimits.OnExceed == refuse:
 			f.refusal = &Refusal{RetryAfter: max(passed.reset, time.Second), Message: "Too many messages were sent in a short time."}
+		case p.isProven():
+			f.atLeast = Suspicious
 		}
 		found = append(found, f)
 	}

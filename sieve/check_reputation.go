@@ -42,7 +42,7 @@ func (e *Engine) offenceCounters(s Submission, step Step) []Counter {
 // isOffence leaves out what says nothing of the post itself, and the record,
 // which must not feed itself.
 func (r *rules) isOffence(findings []finding) bool {
-	own := slices.DeleteFunc(slices.Clone(findings), func(f finding) bool { return f.layer == layerReputation || f.procedural })
+	own := slices.DeleteFunc(withoutProcedural(findings), func(f finding) bool { return f.layer == layerReputation })
 	return len(own) > 0 && r.weigh(own).TotalScore >= r.Thresholds.LikelySpam
 }
 

@@ -34,11 +34,11 @@ func checkTiming(_ context.Context, p *post) ([]finding, error) {
 		return p.withoutToken("timing.spent_token", "The timing token was already used for another message, as happens after the back button"), nil
 	}
 
-	taken := p.now.Sub(p.token.start)
-	if taken < -clockSlack {
-		return nil, fmt.Errorf("the token is dated %s ahead of this server's clock", (-taken).Round(time.Second))
+	seconds, timed := p.timeTaken()
+	if !timed {
+		return nil, fmt.Errorf("the token is dated %s ahead of this server's clock", p.token.start.Sub(p.now).Round(time.Second))
 	}
-	seconds, policy := max(taken.Seconds(), 0), p.rules.Timing
+	policy := p.rules.Timing
 	if seconds >= max(policy.MinFillSeconds, policy.SuspiciousSeconds) {
 		return nil, nil
 	}
@@ -53,6 +53,12 @@ func checkTiming(_ context.Context, p *post) ([]finding, error) {
 		f.reason += fmt.Sprintf(", under this form's minimum of %g s", policy.MinFillSeconds)
 	}
 	return []finding{f}, nil
+}
+
+// timeTaken returns the seconds since the form appeared, if a fresh token tells.
+func (p *post) timeTaken() (seconds float64, timed bool) {
+	taken := p.now.Sub(p.token.start)
+	return (max(taken, 0) + p.behavior.headStart()).Seconds(), p.token.state == tokenValid && p.history.tokenUses <= 1 && taken >= -clockSlack
 }
 
 // withoutToken notes missing evidence, which costs nothing unless the form

@@ -35,6 +35,7 @@ var postChecks = []check{
 // historyChecks also read what the counters said about earlier posts.
 var historyChecks = []check{
 	{name: "timing.token", layer: layerTiming, run: checkTiming},
+	{name: "behavior.events", layer: layerBehavior, run: checkBehavior},
 	{name: "content.campaign", layer: layerContent, run: checkCampaign, waivable: true},
 	{name: "reputation.record", layer: layerReputation, run: checkRecord, waivable: true},
 	{name: "rate.limits", layer: layerRate, run: checkSoftLimits},

@@ -93,6 +93,10 @@ type Receipt struct {
 	Category string
 	// Evidence is JSON to store beside the post, for [Engine.Replay].
 	Evidence []byte
+	// Unconfirmed means that the policy requires a token and the post has no good
+	// one. InDoubt means that a challenge could change what becomes of it, or
+	// that there are grounds for one. [Engine.Confirm] settles both.
+	Unconfirmed, InDoubt bool
 
 	stepped []string
 }
@@ -165,6 +169,7 @@ func (e *Engine) judge(ctx context.Context, s Submission, why purpose) Receipt {
 	}
 	if why == toStore {
 		receipt.Category, receipt.Evidence = p.content.category, p.evidence()
+		receipt.Unconfirmed, receipt.InDoubt = e.rules.RequireToken && p.lacksToken(), p.inDoubt(found)
 	}
 	return receipt
 }

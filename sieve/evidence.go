@@ -7,8 +7,6 @@ import (
 	"slices"
 	"strings"
 	"time"
-
-	"github.com/formsieve/formsieve/sieve/internal/text"
 )
 
 // known is what the checks found out through the Options.
@@ -34,6 +32,9 @@ type evidence struct {
 	Taken int64 `json:"taken,omitempty"`
 	Age   int64 `json:"age,omitempty"`
 
+	Behavior  *behavior `json:"behavior,omitempty"`
+	Confirmed bool      `json:"confirmed,omitempty"`
+
 	// Counts holds the soft limits' counts above one, by setting.
 	Counts          map[string]int `json:"counts,omitempty"`
 	Senders         int            `json:"senders,omitempty"`
@@ -41,12 +42,10 @@ type evidence struct {
 	NetworkOffences int            `json:"network,omitempty"`
 }
 
-const maxTrapChars = 500
-
 func (p *post) evidence() []byte {
 	h := p.history
 	ev := evidence{
-		known: p.known, Token: p.token.state, TokenUses: h.tokenUses, Counts: h.counts,
+		known: p.known, Behavior: p.behavior, Token: p.token.state, TokenUses: h.tokenUses, Counts: h.counts,
 		AddressOffences: h.addressOffences, NetworkOffences: h.networkOffences,
 	}
 	if h.senders > 1 {
@@ -59,7 +58,7 @@ func (p *post) evidence() []byte {
 		if f.role != Trap || isEmpty(f.Value) {
 			continue
 		}
-		value := text.Excerpt(f.Value, maxTrapChars)
+		value := f.Value
 		if p.holdsPassword(f) {
 			value = "…"
 		}
@@ -76,19 +75,30 @@ func (p *post) evidence() []byte {
 // It changes nothing and asks nobody, so a check that did not run then, such as
 // MX, finds nothing now.
 func (e *Engine) Replay(ctx context.Context, s Submission, stored []byte) (Report, error) {
-	var ev evidence
+	ev, err := readEvidence(stored)
+	if err != nil {
+		return Report{}, err
+	}
+	return e.replay(ctx, s, ev), nil
+}
+
+func readEvidence(stored []byte) (ev evidence, err error) {
 	if len(stored) > 0 {
 		if err := json.Unmarshal(stored, &ev); err != nil {
-			return Report{}, fmt.Errorf("sieve: stored evidence: %w", err)
+			return ev, fmt.Errorf("sieve: stored evidence: %w", err)
 		}
 	}
+	return ev, nil
+}
+
+func (e *Engine) replay(ctx context.Context, s Submission, ev evidence) Report {
 	s.Fields = append(slices.Clip(s.Fields), Field{Name: autofillField, Value: strings.Join(ev.Autofill, ",")})
 	for _, trap := range ev.Traps {
 		s.Fields = append(s.Fields, Field{Name: trap[0], Value: trap[1]})
 	}
 	p, found := e.read(s)
 	defer p.content.release()
-	p.options, p.known, p.replaying = &Options{}, ev.known, true
+	p.options, p.known, p.behavior, p.replaying = &Options{}, ev.known, ev.Behavior, true
 
 	p.token = postedToken{state: ev.Token, token: token{start: p.now.Add(-time.Duration(ev.Taken) * time.Millisecond)}}
 	if ev.Token >= tokenStale {
@@ -101,5 +111,9 @@ func (e *Engine) Replay(ctx context.Context, s Submission, stored []byte) (Repor
 			p.history.passed = append(p.history.passed, passedLimit{limit: limit})
 		}
 	}
-	return e.rules.weigh(runChecks(ctx, p, historyChecks, runChecks(ctx, p, postChecks, found))), nil
+	found = runChecks(ctx, p, historyChecks, runChecks(ctx, p, postChecks, found))
+	if ev.Confirmed {
+		found = append(withoutProcedural(found), confirmedFinding)
+	}
+	return e.rules.weigh(found)
 }

@@ -11,6 +11,11 @@ import (
 const (
 	// TokenField carries the value of [Engine.Token].
 	TokenField = "_token"
+	// spareTokenField carries it where the site has a _token of its own.
+	spareTokenField = "_formsieve_token"
+	// The script sends behaviorField and deviceField.
+	behaviorField = "_behavior"
+	deviceField   = "_device"
 	// autofillField lists, with commas, the fields that the browser filled in.
 	autofillField = "_autofill"
 	replyToField  = "_replyto"
@@ -58,7 +63,7 @@ func roleOf(name string, words []string, isDecoy bool) Role {
 
 func isControl(name string) bool {
 	switch name {
-	case TokenField, autofillField, "_next", "_charset_",
+	case TokenField, spareTokenField, behaviorField, deviceField, autofillField, "_ticket", "_next", "_charset_",
 		"g-recaptcha-response", "h-captcha-response", "cf-turnstile-response", "altcha":
 		return true
 	}

@@ -3,6 +3,7 @@ package sieve
 import (
 	"cmp"
 	"context"
+	"math"
 	"time"
 )
 
@@ -97,7 +98,7 @@ func (e *Engine) consult(ctx context.Context, p *post, why purpose, o outlook) h
 			h.stepped = append(h.stepped, usage.Counters[i].Key)
 		}
 	}
-	h.readLimits(limits, tally.Counts)
+	h.readLimits(p.rules.RateLimits, limits, tally.Counts)
 	for _, count := range token.of(tally) {
 		// Later messages raise the count, but do not taint a repeat of the first.
 		if h.tokenUses = count.N; tally.Repeat && !count.Over {
@@ -123,6 +124,9 @@ func (e *Engine) limitCounter(p *post, limit *softLimit, why purpose, step Step,
 		return c, false
 	}
 	subject := limit.subject(p)
+	if limit.weak {
+		allowed = math.MaxInt32 // or being over it would keep the other counters from stepping
+	}
 	if limit.inboxOnly {
 		if step = Never; o.delivered && why != toPreview {
 			step = IfWithin
@@ -131,9 +135,9 @@ func (e *Engine) limitCounter(p *post, limit *softLimit, why purpose, step Step,
 	return Counter{Key: e.key(limit.setting, subject), Max: allowed, Window: limit.window, Step: step, Repeats: why == toAdvise}, subject != ""
 }
 
-func (h *history) readLimits(limits []*softLimit, counts []Count) {
+func (h *history) readLimits(policy RateLimits, limits []*softLimit, counts []Count) {
 	for i, limit := range limits {
-		if counts[i].Over {
+		if counts[i].Over || (limit.weak && counts[i].N > int(limit.max(policy))) {
 			h.passed = append(h.passed, passedLimit{limit: limit, reset: counts[i].Reset})
 		}
 		if counts[i].N > 1 {

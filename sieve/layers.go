@@ -27,7 +27,7 @@ var layers = [layerCount]struct {
 	layerContent:    {"content", "content_spam_patterns", 80},
 	layerEmail:      {"email", "email_risk", 35},
 	layerReputation: {"reputation", "ip_reputation", 30},
-	layerRate:       {"rate_limiting", "rate_pressure", 0},
+	layerRate:       {"rate_limiting", "rate_pressure", 15},
 }
 
 func (l Layers) mode(which layer) Mode {

@@ -4,6 +4,7 @@ import (
 	"crypto/rand"
 	"crypto/sha256"
 	"encoding/binary"
+	"strings"
 	"time"
 )
 
@@ -38,7 +39,7 @@ func (e *Engine) once(p *post) Once {
 	return once
 }
 
-// digest covers what makes a message the same message.
+// digest covers what makes a message the same message. A form sends CRLF where a script sends LF.
 func (p *post) digest() [sha256.Size]byte {
 	size := len(p.FilesDigest) + 1
 	for _, f := range p.fields {
@@ -47,7 +48,7 @@ func (p *post) digest() [sha256.Size]byte {
 	buf := appendSized(make([]byte, 0, size), string(p.FilesDigest))
 	for _, f := range p.fields {
 		if f.role == Content || (f.role == Trap && !isEmpty(f.Value)) {
-			buf = appendSized(appendSized(buf, f.Name), f.Value)
+			buf = appendSized(appendSized(buf, f.Name), strings.ReplaceAll(f.Value, "\r\n", "\n"))
 		}
 	}
 	return sha256.Sum256(buf)

@@ -21,6 +21,9 @@ type post struct {
 	text  []namedField
 	email emailField
 	token postedToken
+	// behavior is nil if the script did not run.
+	behavior *behavior
+	device   string
 
 	trusted bool // on the address allow list
 	waived  bool // claims an allowed email domain or referrer
@@ -36,6 +39,8 @@ type post struct {
 func (p *post) runs(l layer) bool {
 	return !p.trusted && p.rules.Layers.mode(l) != Off
 }
+
+const maxDeviceBytes = 64
 
 type namedField struct {
 	Field
@@ -58,6 +63,12 @@ func (e *Engine) read(s Submission) (*post, []finding) {
 	for i, f := range s.Fields {
 		words := text.NameWords(f.Name)
 		p.fields[i] = namedField{Field: f, words: words, role: e.rules.role(f.Name, words)}
+		switch {
+		case f.Name == behaviorField:
+			p.behavior = parseBehavior(f.Value)
+		case f.Name == deviceField && len(f.Value) <= maxDeviceBytes && !isEmpty(f.Value):
+			p.device = f.Value
+		}
 		isSetting := strings.HasPrefix(f.Name, "_") && f.Name != subjectField && f.Name != replyToField
 		if p.fields[i].role == Content && !isSetting && strings.TrimSpace(f.Value) != "" {
 			p.text = append(p.text, p.fields[i])

@@ -90,7 +90,6 @@ func validateNumbers(p Policy, problems *invalid.Problems) {
 	for _, limit := range softLimits {
 		problems.Between("rate_limits."+limit.setting, int(limit.max(p.RateLimits)), 0, maxSoftLimit)
 	}
-	problems.Between("rate_limits.per_device_day", int(p.RateLimits.PerDeviceDay), 0, maxSoftLimit)
 	problems.Between("content_analysis.max_links", p.Content.MaxLinks, 0, 1_000_000)
 
 	t := p.Thresholds

@@ -116,7 +116,7 @@ var frameworkToken = regexp.MustCompile(`^(?:[A-Za-z0-9]{40}|[0-9a-f]{1,32}\.[\w
 func (e *Engine) postedToken(fields []Field, now time.Time) postedToken {
 	var best postedToken
 	for _, f := range fields {
-		if f.Name != TokenField || isEmpty(f.Value) {
+		if (f.Name != TokenField && f.Name != spareTokenField) || isEmpty(f.Value) {
 			continue
 		}
 		value := strings.TrimSpace(f.Value)

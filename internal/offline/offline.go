@@ -21,11 +21,12 @@ type Scorer struct {
 	Empty func(path string)
 }
 
-// report leaves out the names that start with _, which are notes, unless they are traps.
+// report leaves out the names that start with _, which are notes, unless they
+// are traps or the script's counts. A token would be of another installation.
 func (s Scorer) report(ctx context.Context, row rows.Row) sieve.Report {
 	var post sieve.Submission
 	for name, value := range row.Fields.Leaves() {
-		if !strings.HasPrefix(name, "_") || s.Engine.Role(name) == sieve.Trap {
+		if !strings.HasPrefix(name, "_") || name == "_behavior" || s.Engine.Role(name) == sieve.Trap {
 			post.Fields = append(post.Fields, sieve.Field{Name: name, Value: value})
 		}
 	}
