@@ -48,7 +48,7 @@ linters:
           deny:
             - { pkg: github.com/formsieve/formsieve/internal/web, desc: imports run one way }
         product:
-          files: ["!$test", "!**/bench/**", "!**/internal/testkit/**"]
+          files: ["!$test", "!**/bench/**", "!**/internal/testkit/**", "!**/webtest/**"]
           deny:
             - { pkg: github.com/formsieve/formsieve/internal/testkit, desc: for tests and benchmarks only }
   exclusions:

@@ -36,6 +36,7 @@ func (c *serveCommand) Run(ctx context.Context) (err error) {
 	if c.MetricsListen != "" {
 		hostOf("--metrics-listen", c.MetricsListen, &problems)
 	}
+	config.Captchas = c.captchas(&problems)
 	config.Lists = c.lists(c.Data, config, &problems)
 	if problems != nil {
 		return problems
@@ -82,6 +83,7 @@ func (c *serveCommand) serve(ctx context.Context, a *app.App, config web.Config,
 	if config.BaseURL == "" {
 		config.BaseURL = c.defaultBaseURL(listener.Addr())
 	}
+	a.BaseURL = config.BaseURL
 	if c.MetricsListen != "" {
 		private, err := listen(ctx, "--metrics-listen", c.MetricsListen)
 		if err != nil {

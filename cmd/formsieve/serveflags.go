@@ -11,6 +11,7 @@ import (
 
 	"github.com/alecthomas/kong"
 
+	"github.com/formsieve/formsieve/internal/challenge"
 	"github.com/formsieve/formsieve/internal/invalid"
 	"github.com/formsieve/formsieve/internal/origin"
 	"github.com/formsieve/formsieve/internal/resolver"
@@ -22,16 +23,18 @@ import (
 // serveFlags are all text, because the parser would stop at the first bad
 // value and the operator should hear of them all at once.
 type serveFlags struct {
-	Listen         string     `default:"127.0.0.1:8080" placeholder:"HOST:PORT" help:"Where to listen (default: ${default})."`
-	BaseURL        string     `placeholder:"URL" help:"The public address, used in links (default: from --listen)."`
-	TrustedProxies string     `placeholder:"CIDRS" help:"Comma-separated ranges whose X-Forwarded-For is believed, or 'none' (default: loopback if --listen is loopback, else none)."`
-	Demo           switchFlag `help:"Serve /demo; --demo=off hides it (default: on while --base-url is loopback, and never through a proxy)."`
-	IPCeiling      string     `name:"ip-ceiling" default:"200" placeholder:"N" help:"Requests a minute from one address, over all forms (default: ${default})."`
-	DNS            string     `name:"dns" default:"system" placeholder:"SERVER" help:"For forms with check_mx: system, HOST:PORT or off (default: ${default})."`
-	RedisURL       string     `placeholder:"URL" help:"Redis, to share limits between nodes: redis://:password@host:6379/0."`
-	MetricsListen  string     `placeholder:"HOST:PORT" help:"Where to serve Prometheus metrics (default: nowhere)."`
-	LogFormat      string     `default:"json" placeholder:"FORMAT" help:"json or text (default: ${default})."`
-	LogLevel       string     `default:"info" placeholder:"LEVEL" help:"debug, info, warn or error (default: ${default})."`
+	Listen           string     `default:"127.0.0.1:8080" placeholder:"HOST:PORT" help:"Where to listen (default: ${default})."`
+	BaseURL          string     `placeholder:"URL" help:"The public address, used in links (default: from --listen)."`
+	TrustedProxies   string     `placeholder:"CIDRS" help:"Comma-separated ranges whose X-Forwarded-For is believed, or 'none' (default: loopback if --listen is loopback, else none)."`
+	Demo             switchFlag `help:"Serve /demo; --demo=off hides it (default: on while --base-url is loopback, and never through a proxy)."`
+	IPCeiling        string     `name:"ip-ceiling" default:"200" placeholder:"N" help:"Requests a minute from one address, over all forms (default: ${default})."`
+	DNS              string     `name:"dns" default:"system" placeholder:"SERVER" help:"For forms with check_mx: system, HOST:PORT or off (default: ${default})."`
+	RedisURL         string     `placeholder:"URL" help:"Redis, to share limits between nodes: redis://:password@host:6379/0."`
+	MetricsListen    string     `placeholder:"HOST:PORT" help:"Where to serve Prometheus metrics (default: nowhere)."`
+	CaptchaVerifyURL []string   `placeholder:"PROVIDER=URL" help:"Where to verify a hosted CAPTCHA, in place of the provider's own address."`
+	CaptchaScriptURL []string   `placeholder:"PROVIDER=URL" help:"Where browsers load its widget from, likewise."`
+	LogFormat        string     `default:"json" placeholder:"FORMAT" help:"json or text (default: ${default})."`
+	LogLevel         string     `default:"info" placeholder:"LEVEL" help:"debug, info, warn or error (default: ${default})."`
 }
 
 // switchFlag is on when given alone, and "" when not given at all.
@@ -110,6 +113,12 @@ func (f *serveFlags) resolver(problems *invalid.Problems) sieve.Resolver {
 		problems.Add("--dns", "must be system, off or HOST:PORT, not %q", f.DNS)
 	}
 	return resolver.New(f.DNS)
+}
+
+func (f *serveFlags) captchas(problems *invalid.Problems) (e challenge.Endpoints) {
+	problems.Each("--captcha-verify-url", f.CaptchaVerifyURL, e.SetVerifyURL)
+	problems.Each("--captcha-script-url", f.CaptchaScriptURL, e.SetScriptURL)
+	return e
 }
 
 func (f *serveFlags) logger(problems *invalid.Problems) *slog.Logger {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/formsieve/formsieve/internal/challenge"
 	"github.com/formsieve/formsieve/internal/lists"
 	"github.com/formsieve/formsieve/internal/metrics"
 	"github.com/formsieve/formsieve/internal/seldom"
@@ -33,6 +34,10 @@ type Config struct {
 	Resolver sieve.Resolver
 	// Lists is nil when the operator has named none.
 	Lists *lists.Lists
+	// BaseURL is the public address, with no final slash.
+	BaseURL string
+	// Captchas says where the hosted providers are.
+	Captchas challenge.Endpoints
 	// IPCeiling is requests a minute from one address, over all forms.
 	IPCeiling int
 	Now       func() time.Time

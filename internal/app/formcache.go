@@ -2,6 +2,7 @@ package app
 
 import (
 	"context"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"strings"
@@ -23,6 +24,8 @@ type Form struct {
 	Engine               *sieve.Engine
 	// Origins is allowed_origins. Empty means anywhere.
 	Origins origin.Set
+	// DeviceSalt is "" unless the form counts devices.
+	DeviceSalt string
 
 	revision int64
 }
@@ -97,6 +100,9 @@ func (a *App) compile(stored store.Form) (*Form, error) {
 	var loadErr, engineErr error
 	form.Settings, loadErr = settings.Load(stored.Kind, stored.Settings)
 	form.Engine, engineErr = sieve.New(form.Settings.Policy, a.engineOptions(stored))
+	if form.Settings.RateLimits.PerDeviceDay > 0 {
+		form.DeviceSalt = hex.EncodeToString(a.derive("device " + form.ID)[:8])
+	}
 	err := errors.Join(loadErr, engineErr)
 	for _, entry := range form.Settings.AllowedOrigins {
 		err = errors.Join(err, form.Origins.Add(entry))

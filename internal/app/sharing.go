@@ -2,8 +2,6 @@ package app
 
 import (
 	"context"
-	"crypto/hmac"
-	"crypto/sha256"
 	"encoding/hex"
 	"encoding/json"
 	"errors"
@@ -104,13 +102,6 @@ func (a *App) loadImport(ctx context.Context, installation string) (*fingerprint
 		return nil, fmt.Errorf("the fingerprints from %s: %w", installation, err)
 	}
 	return fingerprint.NewSet(imported.Key, imported.Reports), nil
-}
-
-// derive returns a secret of this installation for one purpose.
-func (a *App) derive(purpose string) []byte {
-	mac := hmac.New(sha256.New, a.signingKey)
-	mac.Write([]byte("derive " + purpose))
-	return mac.Sum(nil)
 }
 
 func (a *App) installation() string { return hex.EncodeToString(a.derive("installation")[:8]) }

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/formsieve/formsieve/internal/challenge"
 	"github.com/formsieve/formsieve/internal/fields"
 	"github.com/formsieve/formsieve/internal/invalid"
 	"github.com/formsieve/formsieve/internal/store"
@@ -24,6 +25,8 @@ type Post struct {
 	Files               []store.File
 	FilesDigest         []byte
 	UserAgent, Referrer string
+	// Next is the thank-you page that the entrance has chosen.
+	Next string
 }
 
 func (p Post) submission() sieve.Submission {
@@ -43,12 +46,21 @@ type Accepted struct {
 	ID string
 	// Delay is the tarpit that the owner asked for.
 	Delay time.Duration
+	// Next is the post's Next, or that of the post which a ticket was for.
+	Next string
+	// Ticket is set if the post waits for its sender: to pass the Challenge, or
+	// with none, just to confirm.
+	Ticket    string
+	Challenge *challenge.Challenge
 }
 
 // Submit scores a post that [App.Admit] let in, and returns once it is on disk.
 func (a *App) Submit(ctx context.Context, form *Form, post Post) (Accepted, error) {
 	// The whole post has arrived, so it is kept even if its sender hangs up.
 	ctx = context.WithoutCancel(ctx)
+	if accepted, isResend, err := a.resend(ctx, form, post); isResend {
+		return accepted, a.failure(err, "")
+	}
 	scored := post.submission()
 	if len(post.Files) == 0 && isBlank(form, scored.Fields) {
 		return Accepted{}, &Error{Code: Empty, Message: "The form is empty. Fill it in, and check that each field has a name attribute."}
@@ -60,34 +72,46 @@ func (a *App) Submit(ctx context.Context, form *Form, post Post) (Accepted, erro
 	} else if r != nil {
 		return Accepted{}, &Error{Code: RateLimited, Message: r.Message, RetryAfter: r.RetryAfter}
 	}
-
-	// A repeat goes to the store too, under the first one's ID. That way its
-	// reply also waits for the disk, and it is kept if the first one failed.
 	sub := a.record(form, post, receipt)
-	added, err := !receipt.Repeat, error(nil)
-	switch {
-	case sub.Status == store.Spam && form.Settings.SpamRetentionDays == 0:
-		err = a.Store.CountPost(sub, receipt.Repeat)
-	case receipt.Repeat:
-		added, err = a.Store.RepeatPost(sub)
-	default:
-		added, err = a.Store.AddPost(sub)
-	}
+	a.askForProof(form, post, receipt, &sub)
+	added, err := a.keep(form, sub, receipt.Repeat)
 	if err != nil {
 		_ = form.Engine.Undo(ctx, receipt) // at worst the token counts as missing next time
 		return Accepted{}, a.failure(err, "")
 	}
-
 	if added {
-		a.logVerdict(ctx, "post", form, receipt.Report, slog.String("id", sub.ID))
-		a.Metrics.Post(receipt.Report)
+		a.logVerdict(ctx, "post", form, sub.Report, slog.String("id", sub.ID))
+		a.Metrics.Post(sub.Report)
 		a.watchDominance(form, post, receipt.Report)
 	}
-	delay := form.Settings.ResponseDelay.CleanMS
-	if sub.Status != store.Inbox {
-		delay = form.Settings.ResponseDelay.SpamMS
+
+	accepted := Accepted{ID: sub.ID, Next: post.Next}
+	if !added && (sub.Proof != "" || form.challenges()) {
+		// The first one may have been asked for other proof, or have given it.
+		if first, err := a.Store.Submission(ctx, form.ID, sub.ID); err == nil {
+			sub = first
+		}
 	}
-	return Accepted{ID: sub.ID, Delay: time.Duration(delay) * time.Millisecond}, nil
+	if sub.Proof != "" {
+		accepted, err = a.followUp(ctx, form, post, ticket{ID: sub.ID, Proof: sub.Proof, Digest: sub.Digest, Next: post.Next})
+	}
+	accepted.Delay = time.Duration(form.Settings.ResponseDelay.CleanMS) * time.Millisecond
+	if isHeld(receipt.Report) {
+		accepted.Delay = time.Duration(form.Settings.ResponseDelay.SpamMS) * time.Millisecond
+	}
+	return accepted, a.failure(err, "")
+}
+
+// keep sends a repeat to the store too, under the first one's ID. That way its
+// reply also waits for the disk, and it is kept if the first one failed.
+func (a *App) keep(form *Form, sub store.Submission, repeat bool) (added bool, err error) {
+	switch {
+	case sub.Status == store.Spam && form.Settings.SpamRetentionDays == 0:
+		return !repeat, a.Store.CountPost(sub, repeat)
+	case repeat:
+		return a.Store.RepeatPost(sub)
+	}
+	return a.Store.AddPost(sub)
 }
 
 // Check scores a post that is stored elsewhere, or nowhere.
@@ -119,7 +143,7 @@ func isBlank(form *Form, posted []sieve.Field) bool {
 
 func (a *App) record(form *Form, post Post, receipt sieve.Receipt) store.Submission {
 	sub := store.Submission{
-		ID: receipt.ID, FormID: form.ID, CreatedAt: a.Now(), Status: store.Inbox, Report: receipt.Report, Files: post.Files,
+		ID: receipt.ID, FormID: form.ID, CreatedAt: a.Now(), Files: post.Files,
 		Category: receipt.Category, Evidence: receipt.Evidence,
 		Fields:    post.Fields.Filter(func(path string) bool { return form.Engine.Role(path) == sieve.Content }),
 		UserAgent: post.UserAgent[:min(len(post.UserAgent), maxHeaderBytes)],
@@ -128,7 +152,14 @@ func (a *App) record(form *Form, post Post, receipt sieve.Receipt) store.Submiss
 	if post.IP.IsValid() {
 		sub.IP = post.IP.String()
 	}
-	switch receipt.Report.Action {
+	file(&sub, receipt.Report)
+	return sub
+}
+
+// file puts a submission where its report says.
+func file(sub *store.Submission, report sieve.Report) {
+	sub.Report, sub.Status, sub.Tags = report, store.Inbox, nil
+	switch report.Action {
 	case sieve.Processed:
 	case sieve.Flagged:
 		sub.Tags = []string{flaggedTag}
@@ -137,7 +168,6 @@ func (a *App) record(form *Form, post Post, receipt sieve.Receipt) store.Submiss
 	case sieve.Rejected:
 		sub.Status = store.Spam
 	}
-	return sub
 }
 
 // logVerdict logs signals by name only, since their reasons quote the visitor.

@@ -18,11 +18,12 @@ type Source string
 
 // The sources.
 const (
-	Store Source = "store"
-	Redis Source = "redis"
-	Check Source = "check"
-	Sweep Source = "sweep"
-	List  Source = "list"
+	Store   Source = "store"
+	Redis   Source = "redis"
+	Check   Source = "check"
+	Sweep   Source = "sweep"
+	List    Source = "list"
+	Captcha Source = "captcha"
 )
 
 // Metrics are those of one node.
@@ -62,7 +63,7 @@ func New() *Metrics {
 	for _, verdict := range []sieve.Verdict{sieve.Clean, sieve.Suspicious, sieve.LikelySpam, sieve.DefiniteSpam} {
 		m.posts.WithLabelValues(string(verdict))
 	}
-	for _, source := range []Source{Store, Redis, Check, Sweep, List} {
+	for _, source := range []Source{Store, Redis, Check, Sweep, List, Captcha} {
 		m.errors.WithLabelValues(string(source))
 	}
 	return m

@@ -30,6 +30,13 @@ type ResponseDelay struct {
 	SpamMS  int `json:"spam_ms"`
 }
 
+// The modes of a challenge.
+const (
+	ChallengeOff         = "off"
+	ChallengeProgressive = "progressive"
+	ChallengeAlways      = "always"
+)
+
 // Challenge chooses a CAPTCHA.
 type Challenge struct {
 	Mode     string `json:"mode" enum:"off,progressive,always"`
@@ -73,7 +80,7 @@ func defaults(kind string, rateLimit int) Settings {
 		Policy:             sieve.DefaultPolicy(),
 		SpamRetentionDays:  30,
 		MinIntervalSeconds: 30,
-		Challenge:          Challenge{Mode: "off", Provider: "altcha"},
+		Challenge:          Challenge{Mode: ChallengeOff, Provider: "altcha"},
 		AllowedOrigins:     []string{},
 		Uploads:            Uploads{Enabled: true, Types: []string{}, QuotaMiB: 1024},
 		Notify:             Notify{Emails: []string{}, Webhooks: []Webhook{}},
@@ -84,7 +91,7 @@ func defaults(kind string, rateLimit int) Settings {
 		s.Timing.MinFillSeconds, s.Timing.MaxFillSeconds = 3, 3600
 		s.RateLimits.PerIPHour, s.RateLimits.PerDeviceDay = 5, 3
 		s.Email.CheckMX = true
-		s.Challenge.Mode = "progressive"
+		s.Challenge.Mode = ChallengeProgressive
 	}
 	return s
 }

@@ -28,8 +28,15 @@ func validate(s Settings, problems *invalid.Problems) {
 	problems.Between("min_interval_seconds", s.MinIntervalSeconds, 0, 86400)
 	problems.Between("response_delay.clean_ms", s.ResponseDelay.CleanMS, 0, maxDelayMS)
 	problems.Between("response_delay.spam_ms", s.ResponseDelay.SpamMS, 0, maxDelayMS)
-	problems.OneOf("challenge.mode", s.Challenge.Mode, "off", "progressive", "always")
+	problems.OneOf("challenge.mode", s.Challenge.Mode, ChallengeOff, ChallengeProgressive, ChallengeAlways)
 	problems.OneOf("challenge.provider", s.Challenge.Provider, "altcha", "turnstile", "hcaptcha", "recaptcha_v2", "recaptcha_v3")
+	if c := s.Challenge; c.Mode != ChallengeOff && c.Provider != "altcha" {
+		for key, value := range map[string]string{"challenge.site_key": c.SiteKey, "challenge.secret": c.Secret} {
+			if strings.TrimSpace(value) == "" {
+				problems.Add(key, "is needed for %s", c.Provider)
+			}
+		}
+	}
 	problems.Each("allowed_origins", s.AllowedOrigins, origin.Set{}.Add)
 	if s.RedirectURL != "" {
 		validateURL("redirect_url", s.RedirectURL, problems)

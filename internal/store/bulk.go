@@ -11,7 +11,7 @@ type bulk struct {
 var (
 	bulkPosts = &bulk{
 		table:      "submissions",
-		columns:    "id, form_id, created_at, status, status_at, tags, ip, user_agent, referrer, search, data, files, analysis, category, evidence",
+		columns:    "id, form_id, created_at, status, status_at, tags, ip, user_agent, referrer, search, data, files, analysis, category, evidence, proof, digest",
 		onConflict: "(id) DO NOTHING",
 	}
 	bulkCounts = &bulk{

@@ -24,12 +24,14 @@ type counts map[countKey]int64
 
 func dayOf(t time.Time) string { return t.UTC().Format(time.DateOnly) }
 
-func (c counts) addPost(s *Submission) {
+func (c counts) addPost(s *Submission) { c.add(s, 1) }
+
+func (c counts) add(s *Submission, n int64) {
 	day := dayOf(s.CreatedAt)
-	c[countKey{s.FormID, day, byStatus, string(s.Status)}]++
-	c[countKey{s.FormID, day, byVerdict, string(s.Report.Verdict)}]++
+	c[countKey{s.FormID, day, byStatus, string(s.Status)}] += n
+	c[countKey{s.FormID, day, byVerdict, string(s.Report.Verdict)}] += n
 	for _, signal := range s.Report.Signals {
-		c[countKey{s.FormID, day, bySignal, storable(signal.Name)}]++
+		c[countKey{s.FormID, day, bySignal, storable(signal.Name)}] += n
 	}
 }
 
@@ -83,7 +85,9 @@ func (s *Store) Stats(ctx context.Context, formID string) (Stats, error) {
 			stats.ByVerdict[t.name] = t.n
 			stats.Total += t.n
 		case bySignal:
-			stats.BySignal[t.name] = t.n
+			if t.n > 0 {
+				stats.BySignal[t.name] = t.n
+			}
 		case "day":
 			stats.ByDay[t.name] = t.n
 		}

@@ -36,7 +36,7 @@ func newJob(s Submission) *job {
 	at, data := s.CreatedAt.UnixMicro(), s.Fields.Encode()
 	return &job{post: &s, size: len(data), done: make(chan error, 1), row: row{
 		s.ID, s.FormID, at, string(s.Status), at, jsonList(s.Tags), s.IP, storable(s.UserAgent), storable(s.Referrer),
-		searchText(s), data, jsonList(s.Files), string(analysis), s.Category, string(s.Evidence),
+		searchText(s), data, jsonList(s.Files), string(analysis), s.Category, string(s.Evidence), string(s.Proof), s.Digest,
 	}}
 }
 

@@ -21,12 +21,7 @@ type Decision struct {
 // same twice changes nothing, and then changed is false.
 func (s *Store) Review(ctx context.Context, d Decision) (sub Submission, changed bool, err error) {
 	err = s.transact(ctx, func(tx *sql.Tx) error {
-		// Writing first locks the row, so that a double click acts once.
-		err := mustChange(ctx, tx, ErrNotFound, "UPDATE submissions SET tags = tags WHERE id = $1 AND form_id = $2", storable(d.ID), d.FormID)
-		if err != nil {
-			return err
-		}
-		if sub, err = findSubmission(ctx, tx, d.FormID, d.ID); err != nil {
+		if sub, err = lockSubmission(ctx, tx, d.FormID, d.ID); err != nil {
 			return err
 		}
 		if changed = !sub.Reviewed || sub.Status != d.To; !changed {

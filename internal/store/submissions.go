@@ -36,6 +36,9 @@ type Submission struct {
 	Evidence []byte
 	// Reviewed says that the owner has marked or unmarked it.
 	Reviewed bool
+	// Proof is what its sender has been asked for. Then Digest finds it again by its content.
+	Proof  Proof
+	Digest string
 
 	IP, UserAgent, Referrer string
 }
@@ -49,13 +52,13 @@ type File struct {
 	Stored bool   `json:"stored"`
 }
 
-const submissionColumns = "id, form_id, created_at, status, tags, ip, user_agent, referrer, data, files, analysis, category, evidence, reviewed_at IS NOT NULL AS reviewed"
+const submissionColumns = "id, form_id, created_at, status, tags, ip, user_agent, referrer, data, files, analysis, category, evidence, reviewed_at IS NOT NULL AS reviewed, proof, digest"
 
 func scanSubmission(rows *sql.Rows) (s Submission, err error) {
 	var tags, files, analysis []byte
 	var data string
 	err = rows.Scan(&s.ID, &s.FormID, micros{&s.CreatedAt}, &s.Status, &tags, &s.IP, &s.UserAgent, &s.Referrer, &data, &files, &analysis,
-		&s.Category, &s.Evidence, &s.Reviewed)
+		&s.Category, &s.Evidence, &s.Reviewed, &s.Proof, &s.Digest)
 	if err != nil {
 		return s, err
 	}
@@ -70,6 +73,14 @@ func (s *Store) Submission(ctx context.Context, formID, id string) (Submission, 
 
 func findSubmission(ctx context.Context, db querier, formID, id string) (Submission, error) {
 	return one(ctx, db, scanSubmission, "SELECT "+submissionColumns+" FROM submissions WHERE id = $1 AND form_id = $2", storable(id), formID)
+}
+
+// lockSubmission writes first, which locks the row, so that a double click acts once.
+func lockSubmission(ctx context.Context, tx *sql.Tx, formID, id string) (Submission, error) {
+	if err := mustChange(ctx, tx, ErrNotFound, "UPDATE submissions SET tags = tags WHERE id = $1 AND form_id = $2", storable(id), formID); err != nil {
+		return Submission{}, err
+	}
+	return findSubmission(ctx, tx, formID, id)
 }
 
 // Filter picks submissions of one form.

@@ -30,7 +30,7 @@ func TestANewFormHasTheDocumentedDefaults(t *testing.T) {
 
 func TestFormsLifeCycle(t *testing.T) {
 	s := newSite(t)
-	s.clock.Advance(time.Second)
+	s.Clock.Advance(time.Second)
 	s.Do("POST", "/f/cafe-booking", enquiry()).Expect(404)
 	created := s.API("POST", "/forms", `{"name":"Café booking!","settings":{"rate_limit":3}}`).Expect(201, `"slug":"cafe-booking"`, `"kind":"contact"`, `"per_ip_minute":2`)
 	equal(t, "read back by id", s.API("GET", "/forms/"+created.Text("id"), "").Body, created.Body)
@@ -109,7 +109,7 @@ func TestListingFilters(t *testing.T) {
 	name := map[string]string{}
 	for _, post := range [][]string{{"a", "x", "Walnut"}, {"b", "_token", "forged"}, {"c", "_gotcha", "x"}, {"d", "x", "walnut table"}, {"e", "x", "pine"}} {
 		name[s.Send(enquiry(post[1:]...)).ID] = post[0]
-		s.clock.Advance(24 * time.Hour)
+		s.Clock.Advance(24 * time.Hour)
 	}
 	for query, want := range map[string]string{
 		"": "eda", "limit=1": "eda", "is_spam=false": "eda", "is_spam=true&limit=1": "cb", "status=spam": "c", "is_spam=false&status=quarantine": "b",
@@ -144,8 +144,8 @@ func TestSpamGoesWhenItsRetentionEndsAndItsCountsStay(t *testing.T) {
 	s := newSite(t)
 	const day = 24 * time.Hour
 	spamAfter := func(wait time.Duration) int {
-		s.clock.Advance(wait)
-		check(t, s.app.Sweep(t.Context()))
+		s.Clock.Advance(wait)
+		check(t, s.App.Sweep(t.Context()))
 		return len(s.List("status=spam"))
 	}
 	s.Send(enquiry("_gotcha", "x"))
@@ -172,8 +172,8 @@ func TestSpamGoesWhenItsRetentionEndsAndItsCountsStay(t *testing.T) {
 
 func TestCheckScoresWithoutStoring(t *testing.T) {
 	s := newSite(t)
-	c, token := s.as(s.newKey(t, app.DefaultWorkspace, app.ScopeCheck)), s.Token()
-	s.clock.Advance(time.Minute)
+	c, token := s.As(s.NewKey(app.DefaultWorkspace, app.ScopeCheck)), s.Token()
+	s.Clock.Advance(time.Minute)
 	ask := func(n int, more string) testkit.Reply {
 		return c.API("POST", "/check", fmt.Sprintf(`{"form":"contact","ip":"192.0.2.1","fields":{"message":"Hello %d","_token":%q}%s}`, n, token, more))
 	}
@@ -192,10 +192,10 @@ func TestCheckScoresWithoutStoring(t *testing.T) {
 // TestEveryRouteIsSealed takes its routes from OpenAPI, so that a new one is covered too.
 func TestEveryRouteIsSealed(t *testing.T) {
 	s := newSite(t)
-	check(t, s.app.CreateWorkspace(t.Context(), "rival"))
-	rival, checker := s.as(s.newKey(t, "rival", app.ScopeAdmin)), s.as(s.newKey(t, app.DefaultWorkspace, app.ScopeCheck))
-	revoked := s.as(s.newKey(t, app.DefaultWorkspace, app.ScopeAdmin))
-	check(t, s.app.RevokeKey(t.Context(), revoked.Key))
+	check(t, s.App.CreateWorkspace(t.Context(), "rival"))
+	rival, checker := s.As(s.NewKey("rival", app.ScopeAdmin)), s.As(s.NewKey(app.DefaultWorkspace, app.ScopeCheck))
+	revoked := s.As(s.NewKey(app.DefaultWorkspace, app.ScopeAdmin))
+	check(t, s.App.RevokeKey(t.Context(), revoked.Key))
 	rival.API("POST", "/forms", `{"slug":"theirs"}`).Expect(201)
 	id, formID := s.Send(enquiry()).ID, s.API("GET", "/forms/contact", "").Text("id")
 
@@ -237,13 +237,13 @@ func TestEveryRouteIsSealed(t *testing.T) {
 
 func TestASlugNeverPassesToAnotherWorkspace(t *testing.T) {
 	s := newSite(t)
-	check(t, s.app.CreateWorkspace(t.Context(), "rival"))
-	rival := s.as(s.newKey(t, "rival", app.ScopeAdmin))
+	check(t, s.App.CreateWorkspace(t.Context(), "rival"))
+	rival := s.As(s.NewKey("rival", app.ScopeAdmin))
 	rival.API("POST", "/forms", `{"slug":"theirs"}`).Expect(201)
 	s.API("PATCH", "/forms/contact", `{"slug":"renamed"}`).Expect(200)
 	s.API("DELETE", "/forms/renamed", "").Expect(204)
-	s.clock.Advance(48 * time.Hour)
-	check(t, s.app.Sweep(t.Context()))
+	s.Clock.Advance(48 * time.Hour)
+	check(t, s.App.Sweep(t.Context()))
 	for _, slug := range []string{"contact", "renamed"} {
 		rival.API("POST", "/forms", `{"slug":"`+slug+`"}`).Expect(409)
 		rival.API("PATCH", "/forms/theirs", `{"slug":"`+slug+`"}`).Expect(409)

@@ -22,8 +22,8 @@ type tenant struct {
 
 func (s *site) newTenant(t *testing.T, name string) tenant {
 	t.Helper()
-	check(t, s.app.CreateWorkspace(t.Context(), name))
-	c := s.as(s.newKey(t, name, app.ScopeAdmin))
+	check(t, s.App.CreateWorkspace(t.Context(), name))
+	c := s.As(s.NewKey(name, app.ScopeAdmin))
 	c.API("POST", "/forms", `{"slug":"`+name+`"}`).Expect(201)
 	return tenant{c, name}
 }
@@ -61,8 +61,8 @@ func TestMarkingTeachesOneWorkspaceAndIsUndoneExactly(t *testing.T) {
 
 	// The lesson outlives its post, and can still be taken back.
 	own.mark(pitch.ID, true)
-	s.clock.Advance(31 * 24 * time.Hour)
-	check(t, s.app.Sweep(t.Context()))
+	s.Clock.Advance(31 * 24 * time.Hour)
+	check(t, s.App.Sweep(t.Context()))
 	s.API("GET", "/forms/contact/submissions/"+pitch.ID, "").Expect(404)
 	own.preview(testkit.SoftPitchReworded).Expect(200, "content.known_spam")
 	s.API("DELETE", "/lessons/"+pitch.ID, "").Expect(204)
@@ -91,7 +91,7 @@ func TestNoSenderCanTeach(t *testing.T) {
 
 func TestFeedbackTeachesWithACheckKeyAndItsOppositeUndoesIt(t *testing.T) {
 	s := newSite(t)
-	application := tenant{s.as(s.newKey(t, app.DefaultWorkspace, app.ScopeCheck)), "contact"}
+	application := tenant{s.As(s.NewKey(app.DefaultWorkspace, app.ScopeCheck)), "contact"}
 	before := application.preview(testkit.SoftPitchReworded).Body
 	id := application.call("/feedback", testkit.SoftPitch, `"is_spam":true`).Text("id")
 	application.call("/feedback", testkit.SoftPitch, `"is_spam":true`).Expect(200, id, `"undone":false`)
@@ -113,7 +113,7 @@ func TestItTakesTwoSharingWorkspacesToHoldAThirdsMail(t *testing.T) {
 		w.API("PATCH", "/workspace", fmt.Sprintf(`{"share_fingerprints":%t}`, on)).Expect(200, fmt.Sprintf(`{"name":%q,"share_fingerprints":%t}`, w.form, on))
 	}
 	verdict := func(w tenant) string {
-		check(t, s.app.Recall(t.Context()))
+		check(t, s.App.Recall(t.Context()))
 		return w.preview("Hi all! " + testkit.SoftPitch).Text("verdict")
 	}
 	for _, w := range []tenant{a, b, c} {
@@ -148,7 +148,7 @@ func TestCampaignsAndRecordsStayWithinAWorkspace(t *testing.T) {
 func TestABacktestShowsWhatSettingsWouldChangeAndChangesNothing(t *testing.T) {
 	s := newSite(t)
 	token := s.Token()
-	s.clock.Advance(8 * time.Second)
+	s.Clock.Advance(8 * time.Second)
 	slow, trapped, pitch := s.Send(enquiry("_token", token)), s.Send(enquiry("_gotcha", "x")), s.Send(saying(testkit.Pitch))
 	petition := s.Send(saying(testkit.Petition))
 	for range 200 {

@@ -32,7 +32,7 @@ func TestTheFormsLimitLetsExactlyItsNumberThrough(t *testing.T) {
 	equal(t, "in the inbox", len(s.List("")), 5)
 	equal(t, "held by the soft limit", len(s.List("status=quarantine")), 5)
 
-	s.clock.Advance(20*time.Second + time.Millisecond)
+	s.Clock.Advance(20*time.Second + time.Millisecond)
 	reply := s.Post(enquiry(), from, "192.0.2.1").Expect(429)
 	equal(t, "body", reply.Body, `{"error":"rate_limited"}`+"\n")
 	equal(t, "Retry-After", reply.Header.Get("Retry-After"), "40")
@@ -45,7 +45,7 @@ func TestTheFormsLimitLetsExactlyItsNumberThrough(t *testing.T) {
 	s.Do("GET", "/f/contact/token", "", from, "192.0.2.1").Expect(200)
 	s.API("POST", "/forms", `{"slug":"other"}`).Expect(201)
 	s.Do("POST", "/f/other", enquiry(), from, "192.0.2.1").Expect(201)
-	s.clock.Advance(40 * time.Second)
+	s.Clock.Advance(40 * time.Second)
 	s.Post(enquiry(), from, "192.0.2.1").Expect(201)
 }
 
@@ -57,13 +57,13 @@ func TestTheCeilingCoversAllOfTheFormRoutesAndComesFirst(t *testing.T) {
 	s.Post(enquiry(), from, "192.0.2.1").Expect(201)
 	s.Post(enquiry(), from, "192.0.2.1").Expect(429, "rate_limited")
 
-	s.clock.Advance(15 * time.Second)
+	s.Clock.Advance(15 * time.Second)
 	for _, route := range [][2]string{{"POST", "/f/contact"}, {"POST", "/f/missing"}, {"GET", "/f/contact/token"}, {"GET", "/f/a/b/c"}} {
 		reply := s.Do(route[0], route[1], "", from, "192.0.2.1", "Origin", "https://shop.example").Expect(429)
 		equal(t, "body", reply.Body, `{"error":"Rate limit exceeded","retry_after":45}`+"\n")
 		for name, want := range map[string]string{
 			"Retry-After": "45", "X-RateLimit-Limit": "4", "X-RateLimit-Remaining": "0",
-			"X-RateLimit-Reset": strconv.FormatInt(s.clock.Now().Unix()+45, 10), "Access-Control-Allow-Origin": "https://shop.example",
+			"X-RateLimit-Reset": strconv.FormatInt(s.Clock.Now().Unix()+45, 10), "Access-Control-Allow-Origin": "https://shop.example",
 		} {
 			equal(t, name, reply.Header.Get(name), want)
 		}
@@ -111,7 +111,7 @@ func TestForwardedAddressesAreReadFromTheRight(t *testing.T) {
 		}
 		equal(t, fmt.Sprint(c.lines), s.Send(enquiry(), headers...).IP, c.want)
 	}
-	equal(t, "warnings", s.log.Count("--trusted-proxies"), 0)
+	equal(t, "warnings", s.Log.Count("--trusted-proxies"), 0)
 }
 
 func TestLimitsCountIPv6ByNetworkAndIgnoreForgedEntries(t *testing.T) {
@@ -137,7 +137,7 @@ func TestBehindAProxyThatNobodyConfiguredNoMessageIsLost(t *testing.T) {
 		got := s.Send(enquiry())
 		equal(t, "stored", got.Status+" "+got.IP, "inbox 127.0.0.1")
 	}
-	equal(t, "warnings", s.log.Count("add it to --trusted-proxies"), 1)
+	equal(t, "warnings", s.Log.Count("add it to --trusted-proxies"), 1)
 
 	equal(t, "a claimed address on the allow list", s.Send(enquiry("_gotcha", "x"), from, "192.0.2.1").Status, "spam")
 	for range 9 {
@@ -157,5 +157,5 @@ func TestOnceProxiesAreConfiguredOtherPeersCannotForgeTheirWayPastALimit(t *test
 func TestAProxyThatSendsNoAddressIsReported(t *testing.T) {
 	s := newSite(t)
 	s.Post(enquiry(), from, "", "X-Real-IP", "192.0.2.1").Expect(201)
-	equal(t, "warnings", s.log.Count("not sending X-Forwarded-For"), 1)
+	equal(t, "warnings", s.Log.Count("not sending X-Forwarded-For"), 1)
 }

@@ -45,7 +45,7 @@ func TestEveryVerdictWaitsForTheStore(t *testing.T) {
 	s.Configure(`{"spam_retention_days":0}`)
 	repeated := enquiry()
 	s.Post(repeated, "X-Forwarded-For", "192.0.2.1").Expect(201)
-	check(t, s.app.Store.Close())
+	check(t, s.App.Store.Close())
 	for _, body := range []string{enquiry(), enquiry("_gotcha", "x"), repeated} {
 		reply := s.Post(body, "X-Forwarded-For", "192.0.2.1").Expect(503, "storage")
 		equal(t, "Retry-After", reply.Header.Get("Retry-After"), "5")
@@ -96,7 +96,7 @@ func TestAFileIsRecordedAsNotStored(t *testing.T) {
 func TestConcurrentDoubleClicksGiveOneRecordAndOneReply(t *testing.T) {
 	s := newSite(t)
 	token := s.Token()
-	s.clock.Advance(time.Minute)
+	s.Clock.Advance(time.Minute)
 	for _, body := range []string{enquiry("_token", token), enquiry()} {
 		address, replies := testkit.NewAddress(), make([]string, 10)
 		var wg sync.WaitGroup
@@ -110,7 +110,7 @@ func TestConcurrentDoubleClicksGiveOneRecordAndOneReply(t *testing.T) {
 		s.Post(body, "X-Forwarded-For", address).Expect(429, "rate_limited")
 	}
 	s.API("GET", "/forms/contact/stats", "").Expect(200, `"total":2`, `"clean":2`)
-	equal(t, "log lines", s.log.Count(`"msg":"post"`), 2)
+	equal(t, "log lines", s.Log.Count(`"msg":"post"`), 2)
 }
 
 func TestTokensAreNeverCachedAndRenewalKeepsTheStart(t *testing.T) {
@@ -118,7 +118,7 @@ func TestTokensAreNeverCachedAndRenewalKeepsTheStart(t *testing.T) {
 	s.Configure(`{"require_token":true}`)
 	reply := s.Do("GET", "/f/contact/token", "").Expect(200, `"expires_in":1800`, `"min_interval_seconds":30`)
 	equal(t, "Cache-Control", reply.Header.Get("Cache-Control"), "no-store")
-	s.clock.Advance(14 * time.Hour)
+	s.Clock.Advance(14 * time.Hour)
 	renewed := s.Do("GET", "/f/contact/token?renew="+reply.Text("token"), "").Text("token")
 	equal(t, "stale", s.Send(enquiry("_token", reply.Text("token"))).Status, "quarantine")
 	equal(t, "renewed", s.Send(enquiry("_token", renewed)).Score, 0)
@@ -132,12 +132,12 @@ func TestAQuickCorrectionAfterA422IsDelivered(t *testing.T) {
 	s := newSite(t)
 	s.Configure(`{"require_token":true,"email_checks":{"on_invalid":"refuse"}}`)
 	token := s.Token()
-	s.clock.Advance(30 * time.Second)
+	s.Clock.Advance(30 * time.Second)
 	for i := range 6 {
 		s.Post(fmt.Sprintf("your-email=tomas%d%%40example&message=Hi&_token=%s", i, token), "X-Forwarded-For", "192.0.2.1").
 			Expect(422, `"errors":[{"field":"your-email","code":"TYPE_EMAIL","message":"Enter an email address`)
 	}
-	s.clock.Advance(1200 * time.Millisecond)
+	s.Clock.Advance(1200 * time.Millisecond)
 	equal(t, "score", s.Send("your-email=tomas%40example.org&message=Hi&_token="+token, "X-Forwarded-For", "192.0.2.1").Score, 0)
 	equal(t, "posts", len(s.List("")), 1)
 }
@@ -153,7 +153,7 @@ func TestTheTarpitDelaysSpamAfterStoringItAndEndsAtShutdown(t *testing.T) {
 	testkit.Eventually(t, "the spam is stored", func() bool { return len(s.List("is_spam=true")) == 1 })
 	s.Post(enquiry()).Expect(201)
 	equal(t, "spam answered early", len(answered), 0)
-	s.stop()
+	s.Stop()
 	equal(t, "status", <-answered, 201)
 }
 
@@ -162,12 +162,12 @@ func TestTheLogNamesVerdictsAndSignalsButNeverTheMessage(t *testing.T) {
 	id := s.Send("secret_name=secret+text&email=secret%40mailinator.com&_gotcha=secret+trap", "User-Agent", "secret agent").ID
 	s.API("POST", "/check", `{"form":"contact","fields":{"_gotcha":"secret"}}`).Expect(200)
 	for _, want := range []string{id, `"verdict":"definite_spam"`, `"signals":["honeypot.filled:_gotcha","email.disposable"`, `"msg":"check"`} {
-		if s.log.Count(want) == 0 {
-			t.Errorf("the log lacks %s: %s", want, s.log)
+		if s.Log.Count(want) == 0 {
+			t.Errorf("the log lacks %s: %s", want, s.Log)
 		}
 	}
-	if strings.Contains(s.log.String(), "secret") {
-		t.Errorf("the log quotes the visitor: %s", s.log)
+	if strings.Contains(s.Log.String(), "secret") {
+		t.Errorf("the log quotes the visitor: %s", s.Log)
 	}
 }
 
@@ -180,9 +180,9 @@ func TestTheOwnerIsWarnedWhenOneRuleHoldsEveryone(t *testing.T) {
 		}
 		s.Post(enquiry("_gotcha", "redesign"))
 	}
-	equal(t, "warnings while people get through", s.log.Count(warning), 0)
+	equal(t, "warnings while people get through", s.Log.Count(warning), 0)
 	for range 30 {
 		s.Post(enquiry("_gotcha", "redesign"))
 	}
-	equal(t, "warnings", s.log.Count(warning), 1)
+	equal(t, "warnings", s.Log.Count(warning), 1)
 }

@@ -17,6 +17,7 @@ import (
 	"github.com/formsieve/formsieve/internal/web/api"
 	"github.com/formsieve/formsieve/internal/web/client"
 	"github.com/formsieve/formsieve/internal/web/intake"
+	"github.com/formsieve/formsieve/internal/web/script"
 )
 
 const (
@@ -45,6 +46,7 @@ func Serve(ctx context.Context, listener net.Listener, a *app.App, c Config) err
 		App: a, BaseURL: c.BaseURL, Demo: c.Demo, BodyGrace: grace, Stopping: ctx.Done(),
 		Clients: &client.Finder{Trusted: c.TrustedProxies, Configured: c.ProxiesConfigured, Log: a.Log, Now: a.Now},
 	}).Register(mux)
+	script.Register(mux)
 	api.Register(mux, a, c.BaseURL)
 	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { writeHealth(w, nil) })
 	mux.HandleFunc("GET /readyz", func(w http.ResponseWriter, r *http.Request) { writeHealth(w, a.Ready(r.Context())) })

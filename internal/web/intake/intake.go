@@ -8,6 +8,7 @@ import (
 
 	"github.com/formsieve/formsieve/internal/app"
 	"github.com/formsieve/formsieve/internal/web/client"
+	"github.com/formsieve/formsieve/internal/web/page"
 )
 
 // Demo says who is shown /demo.
@@ -42,7 +43,9 @@ func (h *Handler) Register(mux *http.ServeMux) {
 	mux.HandleFunc("/f/", h.stray)
 	mux.HandleFunc("GET /thanks", h.thanks)
 	if h.Demo != DemoOff {
-		mux.HandleFunc("GET /demo", h.demo)
+		mux.HandleFunc("GET /demo", h.demoOnly(h.demo))
+		mux.HandleFunc("GET /demo.js", h.demoOnly(page.ServeDemoScript))
+		mux.HandleFunc("GET /demo/reports/{id}", h.demoOnly(h.demoReport))
 	}
 }
 

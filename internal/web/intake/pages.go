@@ -5,10 +5,8 @@ import (
 	"net/url"
 	"strings"
 
-	"github.com/formsieve/formsieve/internal/app"
 	"github.com/formsieve/formsieve/internal/formbody"
 	"github.com/formsieve/formsieve/internal/origin"
-	"github.com/formsieve/formsieve/internal/web/client"
 	"github.com/formsieve/formsieve/internal/web/page"
 )
 
@@ -20,27 +18,6 @@ func (h *Handler) thanks(w http.ResponseWriter, r *http.Request) {
 		p = page.Thanks{Back: back.String(), Site: back.Host}
 	}
 	p.Write(w)
-}
-
-// demo can carry its token in the page, because the page is never cached.
-func (h *Handler) demo(w http.ResponseWriter, r *http.Request) {
-	if h.Demo == DemoDirect && client.ViaProxy(r) {
-		http.NotFound(w, r)
-		return
-	}
-	form, err := h.App.PublicForm(r.Context(), app.DefaultForm)
-	if err != nil {
-		refused := refusalOf(err)
-		if refused.status == http.StatusNotFound {
-			refused.message = `The demo posts to the form "` + app.DefaultForm + `", which has been renamed or deleted.`
-		}
-		h.refuse(w, r, refused, nil, formbody.Body{})
-		return
-	}
-	page.Demo{
-		Action: "f/" + form.Slug, Token: form.Engine.Token(r.Context(), ""),
-		ListURL: h.BaseURL + "/api/v1/forms/" + form.Slug + "/submissions",
-	}.Write(w)
 }
 
 // stray answers the rest of /f/, most often a form that lacks method="post".

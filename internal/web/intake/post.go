@@ -33,7 +33,9 @@ func (h *Handler) post(w http.ResponseWriter, r *http.Request) {
 	}
 	var accepted app.Accepted
 	if refused == nil {
-		if accepted, err = h.App.Submit(r.Context(), form, postOf(r, sender, body)); err != nil {
+		post := postOf(r, sender, body)
+		post.Next = h.thankYouURL(r, form, body.Fields.Get("_next"))
+		if accepted, err = h.App.Submit(r.Context(), form, post); err != nil {
 			refused = refusalOf(err)
 		}
 	}
@@ -43,9 +45,12 @@ func (h *Handler) post(w http.ResponseWriter, r *http.Request) {
 	}
 
 	h.wait(r, accepted.Delay)
-	next := h.thankYouURL(r, form, body.Fields.Get("_next"))
+	if accepted.Challenge != nil || (browser && accepted.Ticket != "") {
+		h.askForProof(w, r, form, body, accepted)
+		return
+	}
 	if browser {
-		w.Header().Set("Location", next)
+		w.Header().Set("Location", accepted.Next)
 		w.Header().Set("Cache-Control", "no-store")
 		w.WriteHeader(http.StatusSeeOther)
 		return
@@ -54,7 +59,7 @@ func (h *Handler) post(w http.ResponseWriter, r *http.Request) {
 		OK   bool   `json:"ok"`
 		ID   string `json:"id"`
 		Next string `json:"next"`
-	}{true, accepted.ID, next})
+	}{true, accepted.ID, accepted.Next})
 }
 
 func postOf(r *http.Request, sender app.Sender, body formbody.Body) app.Post {

@@ -34,10 +34,7 @@ func (h *Handler) problemPage(r *http.Request, refused *refusal, form *app.Form,
 	}
 	// Our own page is an allowed origin, so it must not resend for one that is not.
 	if refused.status != http.StatusNotFound && (form == nil || h.originAllowed(r, form)) {
-		p.Action = "./" + url.PathEscape(r.PathValue("form"))
-		if strings.HasSuffix(r.URL.Path, "/") {
-			p.Action = "./"
-		}
+		p.Action = sameAddress(r)
 	}
 
 	role := sieve.RoleOf
@@ -66,6 +63,14 @@ func (h *Handler) problemPage(r *http.Request, refused *refusal, form *app.Form,
 		}
 	}
 	return p
+}
+
+// sameAddress is relative, so that it holds under any host name or path prefix.
+func sameAddress(r *http.Request) string {
+	if strings.HasSuffix(r.URL.Path, "/") {
+		return "./"
+	}
+	return "./" + url.PathEscape(r.PathValue("form"))
 }
 
 func describeWait(seconds int) string {

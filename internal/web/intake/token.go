@@ -25,8 +25,12 @@ func (h *Handler) token(w http.ResponseWriter, r *http.Request) {
 		Field              string `json:"field"`
 		ExpiresIn          int    `json:"expires_in"`
 		MinIntervalSeconds int    `json:"min_interval_seconds"`
+		// Thanks lets the script tell the built-in page from the owner's.
+		Thanks     string `json:"thanks"`
+		DeviceSalt string `json:"device_salt,omitempty"`
 	}{
 		Token: form.Engine.Token(r.Context(), r.URL.Query().Get("renew")), Field: sieve.TokenField,
 		ExpiresIn: int(form.Settings.Timing.MaxFillSeconds), MinIntervalSeconds: form.Settings.MinIntervalSeconds,
+		Thanks: h.BaseURL + "/thanks", DeviceSalt: form.DeviceSalt,
 	})
 }

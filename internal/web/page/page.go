@@ -37,11 +37,6 @@ type Thanks struct {
 	Back, Site string
 }
 
-// Demo is a working form.
-type Demo struct {
-	Action, Token, ListURL string
-}
-
 // Problem is an error page that keeps what was typed.
 type Problem struct {
 	Title, Message string
@@ -75,15 +70,13 @@ func (f Field) IsLong() bool {
 }
 
 // Write sends the page.
-func (p Thanks) Write(w http.ResponseWriter) { write(w, http.StatusOK, "thanks.html", p) }
+func (p Thanks) Write(w http.ResponseWriter) { write(w, http.StatusOK, "thanks.html", "", p) }
 
 // Write sends the page.
-func (p Demo) Write(w http.ResponseWriter) { write(w, http.StatusOK, "demo.html", p) }
+func (p Problem) Write(w http.ResponseWriter, status int) { write(w, status, "problem.html", "", p) }
 
-// Write sends the page.
-func (p Problem) Write(w http.ResponseWriter, status int) { write(w, status, "problem.html", p) }
-
-func write(w http.ResponseWriter, status int, name string, data any) {
+// write adds allowances to the page's policy.
+func write(w http.ResponseWriter, status int, name, allowances string, data any) {
 	var body bytes.Buffer
 	if err := templates.ExecuteTemplate(&body, name, data); err != nil {
 		http.Error(w, "The page could not be shown.", http.StatusInternalServerError)
@@ -91,7 +84,7 @@ func write(w http.ResponseWriter, status int, name string, data any) {
 	}
 	h := w.Header()
 	h.Set("Content-Type", "text/html; charset=utf-8")
-	h.Set("Content-Security-Policy", policy)
+	h.Set("Content-Security-Policy", policy+allowances)
 	h.Set("Cache-Control", "no-store")
 	h.Set("X-Content-Type-Options", "nosniff")
 	w.WriteHeader(status)

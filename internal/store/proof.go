@@ -1,0 +1,52 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"encoding/json"
+	"time"
+)
+
+// Proof is what a post's sender has been asked for, or "" for nothing.
+type Proof string
+
+// The states of a proof.
+const (
+	AwaitsConfirmation Proof = "confirmation"
+	AwaitsChallenge    Proof = "challenge"
+	Proven             Proof = "given"
+)
+
+// ByDigest finds the newest post with a digest that came since a time. One
+// that still waits for its proof comes before any that has given it.
+func (s *Store) ByDigest(ctx context.Context, formID, digest string, since time.Time) (Submission, error) {
+	return one(ctx, s.read, scanSubmission, "SELECT "+submissionColumns+` FROM submissions
+		WHERE digest = $1 AND digest <> '' AND created_at >= $2 AND form_id = $3 ORDER BY proof = $4, created_at DESC LIMIT 1`,
+		digest, since.UnixMicro(), formID, string(Proven))
+}
+
+// Rescore lets edit change the status, tags, report, evidence and proof of a
+// submission that still waits for proof, and that the owner has not reviewed.
+// The counts follow.
+func (s *Store) Rescore(ctx context.Context, formID, id string, now time.Time, edit func(*Submission) error) (sub Submission, changed bool, err error) {
+	err = s.transact(ctx, func(tx *sql.Tx) error {
+		if sub, err = lockSubmission(ctx, tx, formID, id); err != nil || sub.Reviewed || sub.Proof == Proven || sub.Proof == "" {
+			return err
+		}
+		moved := counts{}
+		moved.add(&sub, -1)
+		if err := edit(&sub); err != nil {
+			return err
+		}
+		moved.add(&sub, 1)
+		analysis, _ := json.Marshal(sub.Report) // only strings and numbers
+		_, err = change(ctx, tx, `UPDATE submissions SET status = $2, status_at = CASE WHEN status = $2 THEN status_at ELSE $3 END,
+			tags = $4, analysis = $5, evidence = $6, proof = $7 WHERE id = $1`,
+			sub.ID, string(sub.Status), now.UnixMicro(), jsonList(sub.Tags), string(analysis), string(sub.Evidence), string(sub.Proof))
+		if changed = err == nil; changed {
+			err = s.addCounts(ctx, tx, moved)
+		}
+		return err
+	})
+	return sub, changed && err == nil, err
+}

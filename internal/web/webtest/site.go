@@ -1,0 +1,104 @@
+// Package webtest runs the whole server inside a test, with a clock that the test moves.
+package webtest
+
+import (
+	"context"
+	"log/slog"
+	"net"
+	"testing"
+
+	"github.com/formsieve/formsieve/internal/app"
+	"github.com/formsieve/formsieve/internal/counter"
+	"github.com/formsieve/formsieve/internal/metrics"
+	"github.com/formsieve/formsieve/internal/store"
+	"github.com/formsieve/formsieve/internal/testkit"
+	"github.com/formsieve/formsieve/internal/web"
+	"github.com/formsieve/formsieve/internal/web/intake"
+	"github.com/formsieve/formsieve/sieve"
+)
+
+// Site is a server on a real port and a real database. Its client has an admin key.
+type Site struct {
+	testkit.Client
+	App   *app.App
+	Clock *testkit.Clock
+	Log   *testkit.Output
+	// Stop begins the shutdown.
+	Stop func()
+}
+
+// Change adjusts the configuration before the start.
+type Change = func(*app.Config, *web.Config)
+
+func check(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func newBackends(t *testing.T, postgres *testkit.Postgres, clock *testkit.Clock) (*store.Store, sieve.Counters) {
+	t.Helper()
+	if postgres == nil {
+		s, err := store.OpenSQLite(t.Context(), t.TempDir())
+		check(t, err)
+		return s, sieve.NewMemoryCounters(clock.Now)
+	}
+	counters, err := counter.NewRedis(testkit.NeedRedis(t).URL, clock.Now)
+	check(t, err)
+	t.Cleanup(func() { _ = counters.Close() })
+	url, err := postgres.NewDatabase()
+	check(t, err)
+	s, err := store.OpenPostgres(t.Context(), url)
+	check(t, err)
+	return s, counters
+}
+
+// Start runs on PostgreSQL and Redis, or with a nil postgres on SQLite.
+func Start(t *testing.T, postgres *testkit.Postgres, changes ...Change) *Site {
+	t.Helper()
+	s := &Site{Clock: testkit.NewClock(), Log: new(testkit.Output)}
+	listener, err := new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0")
+	check(t, err)
+	s.Client = testkit.Client{T: t, URL: "http://" + listener.Addr().String()}
+
+	appConfig := app.Config{BaseURL: s.URL, IPCeiling: 200, Metrics: metrics.New(), Now: s.Clock.Now, Log: slog.New(slog.NewJSONHandler(s.Log, nil))}
+	appConfig.Store, appConfig.Counters = newBackends(t, postgres, s.Clock)
+	webConfig := web.Config{BaseURL: s.URL, Demo: intake.DemoDirect}
+	check(t, webConfig.TrustedProxies.Add("127.0.0.1"))
+	for _, change := range changes {
+		change(&appConfig, &webConfig)
+	}
+	s.App, err = app.New(t.Context(), appConfig)
+	check(t, err)
+	s.Key = s.NewKey(app.DefaultWorkspace, app.ScopeAdmin)
+
+	ctx, stop := context.WithCancel(context.Background())
+	stopped := make(chan error)
+	go func() { stopped <- web.Serve(ctx, listener, s.App, webConfig) }()
+	s.Stop = stop
+	t.Cleanup(func() {
+		testkit.CloseIdleConnections()
+		stop()
+		check(t, <-stopped)
+		check(t, appConfig.Store.Close())
+	})
+	return s
+}
+
+// NewKey makes an API key.
+func (s *Site) NewKey(workspace, scope string) string {
+	s.T.Helper()
+	w, err := s.App.Workspace(s.T.Context(), workspace)
+	check(s.T, err)
+	key, err := w.CreateKey(s.T.Context(), scope)
+	check(s.T, err)
+	return key
+}
+
+// As returns a client with another key.
+func (s *Site) As(key string) testkit.Client {
+	c := s.Client
+	c.Key = key
+	return c
+}
