@@ -2,7 +2,14 @@ import js from "@eslint/js";
 import globals from "globals";
 
 export default [
-  { ignores: [".tools/", "bin/", "data/"] },
+  { ignores: [".tools/", "bin/", "data/", "examples/react/bundle.js"] },
   js.configs.recommended,
-  { languageOptions: { globals: globals.node } },
+  { files: ["*.js", "scripts/**", "e2e/**/*.js"], languageOptions: { globals: globals.node } },
+  { files: ["internal/**/*.js", "examples/**/*.jsx"], languageOptions: { globals: globals.browser } },
+  {
+    files: ["**/*.jsx"],
+    languageOptions: { parserOptions: { ecmaFeatures: { jsx: true } } },
+    // ESLint does not see that JSX uses a component.
+    rules: { "no-unused-vars": ["error", { varsIgnorePattern: "^[A-Z][a-z]" }] },
+  },
 ];

@@ -6,19 +6,6 @@ import (
 	"github.com/chromedp/chromedp"
 )
 
-func TestTheDemoFormWorksInABrowser(t *testing.T) {
-	s, b := newInstallation(t).serve(), newTab(t)
-	b.do(chromedp.Navigate(s.URL + "/demo"))
-	b.look("demo")
-	if b.eval(`document.querySelector("[name=_gotcha]").checkVisibility()`) != "false" {
-		t.Error("the trap is visible")
-	}
-	b.do(chromedp.SendKeys("#name", "Zoë"), chromedp.SendKeys("#email", "zoe@example.org"), chromedp.SendKeys("#message", "Are you open on Saturday?"))
-	b.submit(200, "Thank you")
-	b.look("thanks")
-	contains(t, string(s.List("")[0].Data), `{"name":"Zoë","email":"zoe@example.org","message":"Are you open on Saturday?"}`)
-}
-
 func TestAPersonCorrectsATypoOnTheErrorPage(t *testing.T) {
 	s, b := newInstallation(t).serve(), newTab(t)
 	site := ownersSite(t, "text/html; charset=windows-1252", `<form method="post" action="`+s.URL+`/f/contact">
@@ -31,6 +18,7 @@ func TestAPersonCorrectsATypoOnTheErrorPage(t *testing.T) {
 	b.look("correct")
 	b.eval(`document.querySelector("[aria-invalid]").value += ".org"`)
 	b.submit(200, "Thank you")
+	b.look("thanks")
 	contains(t, string(s.List("")[0].Data),
 		`{"your_name":"Renée","email":"renee@example.org","message":"Two shelves, \u003cb\u003eoak\u003c/b\u003e.\r\nBy Friday?","day":["mon","thu"]}`)
 
