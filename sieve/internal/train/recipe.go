@@ -6,7 +6,7 @@ import "github.com/formsieve/formsieve/sieve/internal/model"
 
 // calibrations are completed by training, which sets Unit and Bias.
 var calibrations = [model.Experts]model.Calibration{
-	model.Bots:    {Structure: 0.4, Caution: 25, Flag: 0, Hold: 1.15},
+	model.Bots:    {Structure: 0.4, Caution: 25, Flag: 0, Hold: 1.1},
 	model.Pitches: {Caution: 300, Flag: -0.35, Hold: 0.55},
 }
 
