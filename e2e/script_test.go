@@ -45,9 +45,26 @@ var sites = map[string]struct {
 	"a validator that calls submit()": {
 		page: plainForm + scriptTag + `<script>document.forms[0].onsubmit = (event) => { event.preventDefault(); event.target.submit() }</script>`,
 		check: func(s *shop, _ testkit.Submission) {
-			s.await(`location.pathname === "/thanks"`)
+			s.awaitState("success")
 			s.delivered(1)
 		},
+	},
+	"a button that calls submit() on a form with no action": {
+		page:  `<form>` + inputs + `<button type="button" onclick="form.submit()">Send</button></form>` + scriptTag,
+		check: func(s *shop, _ testkit.Submission) { s.awaitState("success") },
+	},
+	"validators that want every input filled, and disable the button": {
+		page: `<form onsubmit="this.send.disabled = true; return filled(this)"><textarea name="message"></textarea>
+			<button name="send" onclick="return filled(form)">Send</button></form>` + scriptTag +
+			`<script>filled = (form) => [...form.querySelectorAll("input, textarea")].every((input) => input.value)</script>`,
+		check: func(s *shop, _ testkit.Submission) {
+			s.awaitState("success")
+			s.await(`!document.forms[0].send.disabled && document.forms[0].website_url_hp`)
+		},
+	},
+	"a form that posts to its own page with a CSRF token": {
+		page:  `<form method="post"><input type="hidden" name="csrfmiddlewaretoken" value="hush">` + inputs + `<button>Send</button></form>` + scriptTag,
+		check: func(s *shop, _ testkit.Submission) { s.await(`document.body.innerText.includes("own thanks")`) },
 	},
 	"a handler that stops the event": {
 		page:  `<form onsubmit="event.stopPropagation()">` + inputs + `<button>Send</button></form>` + scriptTag,
@@ -142,6 +159,7 @@ func TestTheScriptLeavesSomeFormsAlone(t *testing.T) {
 	for name, fields := range map[string]string{
 		"a password": `<input type="password" name="x" value="hush">`, "a shown password": `<input name="x" autocomplete="new-password" value="hush">`,
 		"a card": `<input name="n" autocomplete="cc-number" value="hush">`, "a card by name": `<input name="cardNumber" value="hush">`,
+		"a code to log in with":         `<input name="x" autocomplete="one-time-code" value="hush">`,
 		"a card field that comes later": `<script>oninput = () => document.forms[0].insertAdjacentHTML("beforeend", '<input name="cvc" value="hush">')</script>`,
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -158,9 +176,10 @@ func TestTheScriptLeavesSomeFormsAlone(t *testing.T) {
 	}
 	t.Run("searches and buttons", func(t *testing.T) {
 		s := newShop(t, browser, `<form><input name="q"></form><form role="search"><input name="what"></form><form><input type="search" name="x"></form>
-			<form method="post" action="/logout"><button>Out</button></form><form method="dialog"><input name="x"></form>`+plainForm+scriptTag)
+			<form method="post" action="/logout"><button>Out</button></form><form method="dialog"><input name="x"></form>
+			<form method="GET"><input name="town"></form>`+plainForm+scriptTag)
 		s.arrive()
-		s.expect(`[...document.forms].map((form) => +!!form.website_url_hp).join("")`, "000001")
+		s.expect(`[...document.forms].map((form) => +!!form.website_url_hp).join("")`, "0000001")
 	})
 	t.Run("in protect mode a form only gains fields that the API accepts", func(t *testing.T) {
 		s := newShop(t, browser, `<form id="join" method="post" action="/own"><input type="hidden" name="_token" value="hush"><input type="password" name="password">
@@ -197,6 +216,16 @@ func TestTheVisitorKeepsTheirTextWhenAPostFails(t *testing.T) {
 		contains(t, s.eval(statusText), "Please wait ", " seconds")
 		s.expect(typedText, harmless)
 		s.delivered(1)
+	})
+	t.Run("more is typed while it is sent", func(t *testing.T) {
+		s := newShop(t, browser, plainForm+scriptTag+`<script>const real = fetch
+			fetch = async (url, options) => { if (options.method) await new Promise((resolve) => (window.proceed = resolve)); return real(url, options) }</script>`)
+		s.sendHarmless()
+		s.await("window.proceed")
+		s.write("PS")
+		s.eval("proceed(), 1")
+		s.awaitState("success")
+		contains(t, s.eval(typedText), "PS")
 	})
 	t.Run("Formsieve is down", func(t *testing.T) {
 		s := newShop(t, browser, plainForm+`<form method="post" action="/own"><input name="note"></form>`+scriptTag)

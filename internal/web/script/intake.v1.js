@@ -1,20 +1,6 @@
-// Formsieve's form script (MIT licence). Its manual is docs/script.md.
+// Formsieve's form script (MIT licence). See docs/script.md, and types.d.ts.
 (() => {
   "use strict";
-  /**
-   * @typedef {{token: string, expires_in: number, min_interval_seconds: number, thanks: string, device_salt?: string}} Pass
-   * @typedef {object} Guard What the script keeps for one form.
-   * @property {HTMLElement} box Holds the trap and the hidden fields.
-   * @property {HTMLElement} status
-   * @property {() => Record<string, string>} fields
-   * @property {Pass} [pass]
-   * @property {Promise<void>} [fetching]
-   * @property {number} due When to fetch the next token.
-   * @property {number} late Milliseconds that the page was there before its token.
-   * @property {boolean} [used]
-   * @property {boolean} [busy]
-   * @property {boolean} [secret]
-   */
   const tag = /** @type {HTMLScriptElement} */ (document.currentScript);
   const options = tag.dataset;
   const slug = options.form || options.objectDefinitionId;
@@ -22,6 +8,7 @@
   const protectOnly = options.mode === "protect";
   const TRAP = "website_url_hp";
   const CHALLENGE_HASH = "sha384-Bne1PQOMzYozIiRYB2yxuqdpWvQWMGK7wilzsJGoO+nZhjhVh3pw6yBRn1Mu/7/S";
+  /** @type {Texts} */
   const TEXTS = {
     sending: "Sending…",
     checking: "One moment, a quick check…",
@@ -30,7 +17,7 @@
     wait: "Please wait {seconds} seconds, then send again.",
     error: "Your message could not be sent. Your text is still here; please try again.",
   };
-  /** @type {Map<HTMLFormElement, Guard>} */
+  /** @type {Map<Form, Guard>} */
   const guards = new Map();
   const page = /** @type {any} */ (window);
   const claimed = Symbol.for("formsieve");
@@ -40,17 +27,21 @@
   const proto = HTMLFormElement.prototype;
   /** @type {(element: Element, name: string) => string} */
   const attr = (element, name) => (proto.getAttribute.call(element, name) || "").trim();
-  /** @type {(form: HTMLFormElement) => HTMLInputElement[]} */
+  /** @type {(form: Form) => Input[]} */
   const controls = (form) => [.../** @type {any} */ (Reflect.get(proto, "elements", form))];
-  /** @type {(name: string, attributes: object) => HTMLElement} */
+  /** @type {(c: Input) => boolean} */
+  const isCsrf = (c) => c.type === "hidden" && !c.closest("[data-formsieve]") && /^_token$|[cx]srf|authenticity|nonce$|verificationtoken/i.test(c.name);
+  /** @type {(guard: Guard) => boolean} */
+  const passive = (guard) => guard.secret || protectOnly || blocked;
+  /** @type {Make} */
   const make = (name, attributes) => {
     const element = document.createElement(name);
     for (const [key, value] of Object.entries(attributes)) element.setAttribute(key, value);
     return element;
   };
-  /** @type {(type: string, listener: (event: any) => void) => void} */
+  /** @type {On} */
   const on = (type, listener) => addEventListener(type, listener, { capture: true, passive: true });
-  /** @type {(form: HTMLFormElement, name: string, detail: object) => boolean} */
+  /** @type {Fire} */
   const fire = (form, name, detail) =>
     form.dispatchEvent(new CustomEvent("formsieve:" + name, { bubbles: true, cancelable: true, detail }));
 
@@ -95,31 +86,32 @@
     return (hash >>> 8).toString(16);
   }
 
-  /** Where the form posts in Formsieve, or "" if it posts elsewhere. @type {(form: HTMLFormElement, button?: Element | null) => string} */
+  /** @type {Endpoint} */
   function endpoint(form, button) {
     const action = (button && attr(button, "formaction")) || attr(form, "action");
-    if (/^(#|javascript:|$)/i.test(action)) return base + "f/" + slug;
+    // With a CSRF token, it posts to its own page.
+    if (/^(#|javascript:|$)/i.test(action)) return controls(form).some(isCsrf) ? "" : base + "f/" + slug;
     const url = /** @type {HTMLAnchorElement} */ (make("a", { href: action })).href.replace(/\/?([?#].*)?$/, "");
     return url.startsWith(base + "f/") || url.endsWith("/f/" + slug) ? url : "";
   }
 
-  /** @param {HTMLFormElement} form */
+  /** @param {Form} form */
   function hasSecret(form) {
-    const names = /password|passwd|pwd|\bcc-|cc.?num|cv[vc]|^(?!.*(gift|loyal|member)).*card.?(num|no\b)/i;
+    const names = /password|passwd|pwd|one-time|\bcc-|cc.?num|cv[vc]|^(?!.*(gift|loyal|member)).*card.?(num|no\b)/i;
     return controls(form).some((c) => c.type !== "hidden" && names.test([c.type, c.name, c.id, attr(c, "autocomplete")].join(" ")));
   }
 
-  /** @param {HTMLFormElement} form */
+  /** @param {Form} form */
   function wanted(form) {
     if (options.selector) return form.matches(options.selector);
     const typed = controls(form).filter((c) => /^(text|textarea|email|tel|url|search|file)$/.test(c.type));
-    return !form.closest("search,[role=search]") && attr(form, "method") !== "dialog" &&
+    return !form.closest("search,[role=search]") && !/dialog|get/i.test(attr(form, "method")) &&
       (typed.some((c) => c.type !== "search" && !/^(q|s|query|search.*|keywords?)$/i.test(c.name)) || attr(form, "action").startsWith(base + "f/"));
   }
 
-  /** @param {HTMLFormElement} form */
+  /** @param {Form} form */
   function watch(form) {
-    const box = make("div", { hidden: "", "aria-hidden": "true" });
+    const box = make("div", { hidden: "", "aria-hidden": "true", "data-formsieve": "" });
     box.style.setProperty("display", "none", "important");
     if (options.honeypot !== "false" && !controls(form).some((c) => c.name === TRAP)) {
       const ignored = { autocomplete: "off", tabindex: -1, "data-1p-ignore": "", "data-lpignore": true, "data-bwignore": "", "data-form-type": "other" };
@@ -130,8 +122,10 @@
     const status = /** @type {HTMLElement} */ (form.querySelector("[data-formsieve-status]")) || make("div", { class: "formsieve-status" });
     status.setAttribute("role", "status");
     /** @type {Guard} */
-    const guard = { box, status, due: 0, late: 0, fields: () => ((guard.used = true), hidden(form, guard)) };
+    const guard = { box, trap: box.firstChild, status, due: 0, late: 0, fields: () => ((guard.used = true), hidden(form, guard)) };
     Object.assign(form, { [claimed]: guard });
+    // submit() fires no event.
+    if (form.submit === proto.submit) form.submit = () => void ((!passive(guard) && act(form, guard, collect(form, guard))) || proto.submit.call(form));
     guards.set(form, guard);
     renew(form, guard);
   }
@@ -146,7 +140,7 @@
     }
   }
 
-  /** @type {(form: HTMLFormElement, guard: Guard) => Promise<void>} */
+  /** @type {Step<Promise<void>>} */
   function renew(form, guard) {
     return (guard.fetching ||= (async () => {
       [guard.used, guard.due] = [false, Date.now() + 10000];
@@ -163,8 +157,8 @@
     })().finally(() => (guard.fetching = undefined)));
   }
 
-  /** @type {(form: HTMLFormElement, guard: Guard) => Record<string, string>} */
-  function hidden(form, { box, pass, late }) {
+  /** @type {Step<Texts>} */
+  function hidden(form, { box, trap, pass, late }) {
     const own = controls(form).filter((c) => !box.contains(c));
     const filled = controls(form).filter((c) => c.matches(":-webkit-autofill"));
     return {
@@ -173,37 +167,36 @@
       _behavior: Object.entries({ ...seen, late }).map(([name, n]) => name + "=" + Math.round(n)).join(),
       _autofill: filled.map((c) => c.name).join(),
       _device: pass?.device_salt ? deviceHash(pass.device_salt) : "",
-      ...Object.fromEntries(controls(form).filter((c) => c.name === TRAP).map((c) => [TRAP, c.value])),
+      ...Object.fromEntries([...own, trap?.lastChild].filter((c) => c?.name === TRAP).map((c) => [TRAP, c.value])),
     };
   }
 
-  /** For form.submit(), and across re-renders. @type {(form: HTMLFormElement, guard: Guard) => void} */
+  /** Also after a re-render. @type {Step} */
   function inject(form, guard) {
     for (const part of [guard.box, guard.status]) if (!form.contains(part)) proto.append.call(form, part);
     guard.secret ||= hasSecret(form);
     if (!protectOnly && (guard.secret || !endpoint(form))) return;
     for (const [name, value] of Object.entries(hidden(form, guard))) {
       if (name === TRAP) continue;
-      const input = guard.box.querySelector(`[name=${name}]`) || guard.box.appendChild(make("input", { type: "hidden", name }));
-      input.setAttribute("value", value);
+      const input = guard.box.querySelector(`[name=${name}]`);
+      if (value) (input || guard.box.appendChild(make("input", { type: "hidden", name }))).setAttribute("value", value);
+      else input?.remove();
     }
   }
 
-  /** @type {(form: HTMLFormElement, guard: Guard, button: any) => FormData} */
+  /** @type {Collect} */
   function collect(form, guard, button) {
     const data = new FormData(form);
     if (button?.name) data.append(button.name, button.value);
-    for (const { type, name } of controls(form)) {
-      if (type === "hidden" && /^_token$|[cx]srf|authenticity|nonce$|verificationtoken/i.test(name)) data.delete(name);
-    }
+    for (const { name } of controls(form).filter(isCsrf)) data.delete(name);
     for (const [name, value] of Object.entries(hidden(form, guard))) data.set(name, value);
     return data;
   }
 
-  /** @type {(url: string, body: FormData, keepalive?: boolean) => Promise<Response>} */
+  /** @type {Post} */
   const post = (url, body, keepalive) => fetch(url, { method: "POST", body, keepalive, credentials: "omit", headers: { Accept: "application/json" } });
 
-  /** @type {(form: HTMLFormElement, guard: Guard, data: FormData, url: string, leaving: boolean) => void} */
+  /** @type {Copy} */
   function copy(form, guard, data, url, leaving) {
     // A request outlives its page only up to 64 KiB, so large files stay behind.
     const fits = () => new Blob([...data].flat()).size + 200 * [...data].length < 60000;
@@ -212,7 +205,7 @@
     if (fire(form, "submit", { data, copy: true })) post(url || base + "f/" + slug, data, fits()).catch(() => {});
   }
 
-  /** @type {(form: HTMLFormElement, guard: Guard, state: keyof TEXTS, seconds?: unknown, reason?: string) => void} */
+  /** @type {Show} */
   function show(form, { status }, state, seconds, reason) {
     const text = attr(form, "data-formsieve-" + state) || options[state] || reason || TEXTS[state];
     form.setAttribute("data-formsieve-state", state);
@@ -220,7 +213,7 @@
     status.textContent = text.replace("{seconds}", String(seconds));
   }
 
-  /** @type {(url: string, time?: number) => number} */
+  /** @type {NextSend} */
   function nextSend(url, time) {
     try {
       if (time) sessionStorage.setItem("formsieve:" + url, String(time));
@@ -230,7 +223,7 @@
     }
   }
 
-  /** @type {(challenge: any, guard: Guard) => Promise<FormData>} */
+  /** @type {Solve} */
   async function solve(challenge, guard) {
     await (page.formsieveChallenge || new Promise((onload, onerror) => {
       const script = make("script", { src: base + "challenge.v1.js", integrity: CHALLENGE_HASH, crossorigin: "" });
@@ -242,7 +235,7 @@
     return data;
   }
 
-  /** @type {(form: HTMLFormElement, guard: Guard, button: any, url: string) => Promise<void>} */
+  /** @type {Send} */
   async function send(form, guard, button, url) {
     const seconds = Math.ceil((nextSend(url) - Date.now()) / 1000);
     if (seconds > 0) return show(form, guard, "wait", seconds);
@@ -251,6 +244,7 @@
       await Promise.race([renew(form, guard), new Promise((resolve) => setTimeout(resolve, 3000))]);
     }
     const data = collect(form, guard, button);
+    const typed = seen.input;
     if (!fire(form, "submit", { data, copy: false })) return void guard.status.replaceChildren();
     let response, saved, /** @type {any} */ reply;
     try {
@@ -264,7 +258,7 @@
       // The state below says so.
     }
     if (reply?.ok) {
-      proto.reset.call(form);
+      if (seen.input === typed) proto.reset.call(form);
       nextSend(url, Date.now() + 1000 * (guard.pass?.min_interval_seconds ?? 30));
       if (guard.pass) guard.pass.token = "";
       renew(form, guard);
@@ -282,28 +276,48 @@
     fire(form, "error", { ...reply, status, saved: !!saved });
   }
 
+  /** @type {Act} */
+  function act(form, guard, data, button) {
+    const url = endpoint(form, button);
+    if (!url) return copy(form, guard, data, url, true), false;
+    if (!guard.busy) {
+      send(form, guard, button, url).finally(() => {
+        guard.busy = false;
+        if (button) button.disabled = false;
+      });
+    }
+    return (guard.busy = guard.used = true);
+  }
+
+  // A validator may want every input filled, so a blank trap steps out meanwhile.
+  /** @param {Guard} guard */
+  function stepOut({ box, trap }) {
+    const back = () => trap && box.prepend(trap);
+    if (trap?.lastChild.value === "") trap.remove();
+    setTimeout(back);
+    return back;
+  }
+  on("click", () => guards.forEach(stepOut));
+
   on("submit", (event) => {
     scan();
-    const form = event.target;
+    const { target: form, submitter } = event;
     const guard = guards.get(form);
-    if (!guard || guard.secret || protectOnly || blocked) return void guard?.fields();
-    const url = endpoint(form, event.submitter);
+    if (!guard) return;
     // Taken now, since the site's handler may clear the form.
-    const data = collect(form, guard, event.submitter);
+    const data = !passive(guard) && collect(form, guard, submitter);
     const listening = new AbortController();
-    guard.used = false;
+    const back = stepOut(guard);
+    guard.used = !data;
     const finish = () => {
       if (listening.signal.aborted) return;
       listening.abort();
-      if (event.defaultPrevented || !url || !event.eventPhase) {
+      back();
+      if (!data) return;
+      if (event.defaultPrevented || !event.eventPhase) {
         // A handler that asked for the fields sends the form itself.
-        if (!guard.used) copy(form, guard, data, url, !event.defaultPrevented);
-        return;
-      }
-      event.preventDefault();
-      if (guard.busy) return;
-      guard.busy = true;
-      send(form, guard, event.submitter, url).finally(() => (guard.busy = false));
+        if (!guard.used) copy(form, guard, data, endpoint(form, submitter), !event.defaultPrevented);
+      } else if (act(form, guard, data, submitter)) event.preventDefault();
     };
     // Acts after the site's own handlers, wherever they stop the event.
     for (const node of event.composedPath()) {
