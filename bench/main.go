@@ -22,6 +22,7 @@ type part struct {
 var parts = []part{
 	{"intake", benchIntake},
 	{"score", benchScore},
+	{"delivery", benchDelivery},
 	{"memory", benchMemory},
 	{"scale", benchScale},
 }

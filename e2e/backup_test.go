@@ -18,6 +18,7 @@ import (
 // TestARestoreAndACopyAreTheOriginal fails.
 func fill(in *installation, s *server) (otherKey string) {
 	s.Configure(`{"require_token":true,"timing_settings":{"min_fill_time_seconds":0,"suspicious_threshold_seconds":0},"content_analysis":{"blocked_patterns":["казино"]}}`)
+	s.Configure(`{"notify":{"emails":["owner@shop.example"]},"autoresponder":{"enabled":true}}`)
 	for i := range 60 {
 		s.Post(enquiry("_token", s.Token(), "note", fmt.Sprint("Zoë \x00\t\\N 日本 ", i), "note", "x")).Expect(201)
 	}
@@ -28,12 +29,13 @@ func fill(in *installation, s *server) (otherKey string) {
 	s.API("DELETE", "/forms/gone", "").Expect(204)
 	in.run(0, "fingerprints", "import", exportFrom(in.t), agreed)
 	in.run(0, "workspace", "create", "other")
+	awaitAllSent(s)
 	return in.key("--workspace", "other")
 }
 
 func answers(c testkit.Client, otherKey string) string {
 	var all strings.Builder
-	for _, path := range []string{"", "/contact", "/contact/stats", "/contact/submissions?limit=7", "/contact/submissions?limit=500", "/contact/submissions?is_spam=true", "/contact/submissions?q=zoe+5"} {
+	for _, path := range []string{"", "/contact", "/contact/stats", "/contact/deliveries", "/contact/submissions?limit=7", "/contact/submissions?limit=500", "/contact/submissions?is_spam=true", "/contact/submissions?q=zoe+5"} {
 		all.WriteString(c.API("GET", "/forms"+path, "").Expect(200).Body)
 	}
 	fmt.Fprint(&all, c.List("limit=7"))
@@ -78,7 +80,7 @@ func dump(t *testing.T, driver, source string) map[string][]string {
 func TestARestoreAndACopyAreTheOriginal(t *testing.T) {
 	url, err := testkit.NeedPostgres(t).NewDatabase()
 	check(t, err)
-	in := newInstallation(t)
+	in := newInstallation(t, mailEnv("smtp", testkit.StartSMTP(t, "", "PLAIN"))...)
 	s := in.serve()
 	otherKey := fill(in, s)
 	want, token := answers(s.Client, otherKey), s.Token()

@@ -22,6 +22,7 @@ type serveCommand struct {
 	storeFlags
 	serveFlags
 	listFlags
+	deliveryFlags
 }
 
 func (c *serveCommand) Run(ctx context.Context) (err error) {
@@ -37,6 +38,7 @@ func (c *serveCommand) Run(ctx context.Context) (err error) {
 		hostOf("--metrics-listen", c.MetricsListen, &problems)
 	}
 	config.Captchas = c.captchas(&problems)
+	c.configure(&config, &problems)
 	config.Lists = c.lists(c.Data, config, &problems)
 	if problems != nil {
 		return problems
@@ -71,7 +73,7 @@ func (c *serveCommand) Run(ctx context.Context) (err error) {
 	if err := a.Recall(ctx); err != nil {
 		return err
 	}
-	return c.serve(ctx, a, webConfig, append(jobs, a.KeepSweeping, a.KeepRecalling))
+	return c.serve(ctx, a, webConfig, append(jobs, a.KeepSweeping, a.KeepRecalling, a.KeepMonitoring, a.Outbox.Run))
 }
 
 func (c *serveCommand) serve(ctx context.Context, a *app.App, config web.Config, jobs []func(context.Context)) error {
@@ -101,7 +103,7 @@ func (c *serveCommand) serve(ctx context.Context, a *app.App, config web.Config,
 		running.Go(func() { job(ctx) })
 	}
 	a.Log.Info("listening", "address", listener.Addr().String(), "base_url", config.BaseURL)
-	welcome(ctx, a, config)
+	c.welcome(ctx, a, config)
 	defer a.Log.Info("stopped")
 	return web.Serve(ctx, listener, a, config)
 }
@@ -115,13 +117,16 @@ func listen(ctx context.Context, flag, address string) (net.Listener, error) {
 }
 
 // welcome goes to standard output, apart from the log.
-func welcome(ctx context.Context, a *app.App, c web.Config) {
+func (f *storeFlags) welcome(ctx context.Context, a *app.App, c web.Config) {
 	text := "Formsieve is running at " + c.BaseURL + "\n"
 	if _, err := a.PublicForm(ctx, app.DefaultForm); err == nil {
 		if c.Demo != intake.DemoOff {
 			text += "  Try a form:       " + c.BaseURL + "/demo\n"
 		}
-		text += "  Point yours at:   " + c.BaseURL + "/f/" + app.DefaultForm + "\n  Make an API key:  " + os.Args[0] + " key create\n"
+		text += "  Point yours at:   " + c.BaseURL + "/f/" + app.DefaultForm + "\n  Make an API key:  " + os.Args[0] + " key create" + f.asFlags() + "\n"
+	}
+	if a.Mailer == nil {
+		text += "  No mail server is set: posts are kept, and no mail is sent. See --smtp-url.\n"
 	}
 	fmt.Print(text)
 }

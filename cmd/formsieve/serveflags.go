@@ -50,6 +50,17 @@ func (s *switchFlag) Decode(ctx *kong.DecodeContext) error { //nolint:unparam //
 	return nil
 }
 
+func (s *switchFlag) read(flag string, problems *invalid.Problems) (on, given bool) {
+	switch strings.ToLower(string(*s)) {
+	case "on", "true", "yes", "1":
+		return true, true
+	case "", "off", "false", "no", "0":
+	default:
+		problems.Add(flag, "must be on or off, not %q", *s)
+	}
+	return false, *s != ""
+}
+
 func (f *serveFlags) webConfig(problems *invalid.Problems) web.Config {
 	c := web.Config{BaseURL: strings.TrimRight(f.BaseURL, "/"), ProxiesConfigured: f.TrustedProxies != ""}
 	host := hostOf("--listen", f.Listen, problems)
@@ -70,16 +81,10 @@ func (f *serveFlags) webConfig(problems *invalid.Problems) web.Config {
 		problems.Each("--trusted-proxies", strings.Fields(strings.ReplaceAll(proxies, ",", " ")), c.TrustedProxies.Add)
 	}
 
-	switch strings.ToLower(string(f.Demo)) {
-	case "":
-		if localBase {
-			c.Demo = intake.DemoDirect
-		}
-	case "on", "true", "yes", "1":
+	if on, given := f.Demo.read("--demo", problems); on {
 		c.Demo = intake.DemoOn
-	case "off", "false", "no", "0":
-	default:
-		problems.Add("--demo", "must be on or off, not %q", f.Demo)
+	} else if !given && localBase {
+		c.Demo = intake.DemoDirect
 	}
 	return c
 }

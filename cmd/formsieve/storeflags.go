@@ -31,6 +31,17 @@ func (f *storeFlags) open(ctx context.Context) (*store.Store, error) {
 	return store.OpenSQLite(ctx, f.Data)
 }
 
+// asFlags is what another command needs to find the same store, without any password.
+func (f *storeFlags) asFlags() string {
+	switch {
+	case f.DatabaseURL != "":
+		return " --database-url …"
+	case f.Data != "./data":
+		return fmt.Sprintf(" --data %q", f.Data)
+	}
+	return ""
+}
+
 // sqliteOnly is resolve for a command that has no use for PostgreSQL. It would
 // otherwise act on a folder that the server is not using.
 func (f *storeFlags) sqliteOnly(advice string, problems *invalid.Problems) {

@@ -12,8 +12,10 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/formsieve/formsieve/internal/challenge"
+	"github.com/formsieve/formsieve/internal/deliver"
 	"github.com/formsieve/formsieve/internal/lists"
 	"github.com/formsieve/formsieve/internal/metrics"
+	"github.com/formsieve/formsieve/internal/outbox"
 	"github.com/formsieve/formsieve/internal/seldom"
 	"github.com/formsieve/formsieve/internal/settings"
 	"github.com/formsieve/formsieve/internal/store"
@@ -34,6 +36,11 @@ type Config struct {
 	Resolver sieve.Resolver
 	// Lists is nil when the operator has named none.
 	Lists *lists.Lists
+	// Mailer is nil when no mail server is set.
+	Mailer *deliver.Mailer
+	Poster *deliver.Poster
+	// AutoReplyLimit is automatic answers a day, over all forms.
+	AutoReplyLimit int
 	// BaseURL is the public address, with no final slash.
 	BaseURL string
 	// Captchas says where the hosted providers are.
@@ -50,8 +57,11 @@ type App struct {
 	Config
 	// IsNew says that this process set up the installation.
 	IsNew bool
+	// Outbox sends nothing until it is run.
+	Outbox *outbox.Outbox
 
 	signingKey []byte
+	mailSlots  chan struct{}
 	forms      *formCache
 	knowledge  knowledge
 	faults     seldom.Gate
@@ -73,6 +83,7 @@ func New(ctx context.Context, c Config) (*App, error) {
 
 	c.Store.OnCommit = c.Metrics.Commit
 	a := &App{Config: c, forms: newFormCache(), dominance: dominance{streaks: map[string]*streak{}}}
+	a.Outbox, a.mailSlots = a.newOutbox(), make(chan struct{}, mailConnections)
 	var err error
 	if a.signingKey, a.IsNew, err = c.Store.SetUp(ctx, seed); err != nil {
 		return nil, fmt.Errorf("cannot set up the store: %w", err)

@@ -40,7 +40,7 @@ func (d *dominance) note(formID string, post Post, report sieve.Report) (signal 
 		return "", false
 	}
 
-	signal = slices.MaxFunc(report.Signals, func(a, b sieve.Signal) int { return a.Points - b.Points }).Name
+	signal = mainSignal(report).Name
 	s := d.streaks[formID]
 	if s == nil || s.signal != signal {
 		s = &streak{signal: signal}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/maypok86/otter/v2"
 
+	"github.com/formsieve/formsieve/internal/automation"
 	"github.com/formsieve/formsieve/internal/origin"
 	"github.com/formsieve/formsieve/internal/settings"
 	"github.com/formsieve/formsieve/internal/store"
@@ -28,6 +29,7 @@ type Form struct {
 	DeviceSalt string
 
 	revision int64
+	rules    automation.Rules
 }
 
 const (
@@ -97,13 +99,14 @@ func (a *App) compile(stored store.Form) (*Form, error) {
 		ID: stored.ID, Slug: stored.Slug, Name: stored.Name, Kind: stored.Kind, CreatedAt: stored.CreatedAt,
 		Origins: origin.Set{}, revision: stored.Revision,
 	}
-	var loadErr, engineErr error
+	var loadErr, engineErr, rulesErr error
 	form.Settings, loadErr = settings.Load(stored.Kind, stored.Settings)
 	form.Engine, engineErr = sieve.New(form.Settings.Policy, a.engineOptions(stored))
+	form.rules, rulesErr = automation.Compile(form.Settings)
 	if form.Settings.RateLimits.PerDeviceDay > 0 {
 		form.DeviceSalt = hex.EncodeToString(a.derive("device " + form.ID)[:8])
 	}
-	err := errors.Join(loadErr, engineErr)
+	err := errors.Join(loadErr, engineErr, rulesErr)
 	for _, entry := range form.Settings.AllowedOrigins {
 		err = errors.Join(err, form.Origins.Add(entry))
 	}

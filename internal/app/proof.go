@@ -138,9 +138,11 @@ func (a *App) pass(ctx context.Context, form *Form, id string) error {
 		report, evidence, err := form.Engine.Confirm(ctx, postOf(*sub).submission(), sub.Evidence)
 		file(sub, report)
 		sub.Evidence, sub.Proof = evidence, store.Proven
+		a.route(form, sub)
 		return err
 	})
 	if changed {
+		a.wake(sub.Outbox)
 		a.logVerdict(ctx, "proof", form, sub.Report, slog.String("id", id))
 	}
 	if errors.Is(err, store.ErrNotFound) {

@@ -74,12 +74,14 @@ func (a *App) Submit(ctx context.Context, form *Form, post Post) (Accepted, erro
 	}
 	sub := a.record(form, post, receipt)
 	a.askForProof(form, post, receipt, &sub)
+	a.route(form, &sub)
 	added, err := a.keep(form, sub, receipt.Repeat)
 	if err != nil {
 		_ = form.Engine.Undo(ctx, receipt) // at worst the token counts as missing next time
 		return Accepted{}, a.failure(err, "")
 	}
 	if added {
+		a.wake(sub.Outbox)
 		a.logVerdict(ctx, "post", form, sub.Report, slog.String("id", sub.ID))
 		a.Metrics.Post(sub.Report)
 		a.watchDominance(form, post, receipt.Report)

@@ -10,8 +10,9 @@ import (
 )
 
 const (
-	sweepInterval = time.Minute
-	sweepLease    = 4 * time.Minute
+	sweepInterval     = time.Minute
+	sweepLease        = 4 * time.Minute
+	deliveryRetention = 90 * day
 )
 
 // KeepSweeping sweeps now and then every minute, until ctx ends.
@@ -24,8 +25,8 @@ func (a *App) KeepSweeping(ctx context.Context) {
 	})
 }
 
-// Sweep deletes spam whose retention has ended, and the posts of deleted
-// forms, unless another node is doing so. Quarantine never expires.
+// Sweep deletes spam whose retention has ended, old deliveries and the posts of
+// deleted forms, unless another node is doing so. Quarantine never expires.
 func (a *App) Sweep(ctx context.Context) error {
 	_, err := a.Store.Exclusively(ctx, "sweep", a.Now(), sweepLease, a.sweep)
 	return err
@@ -47,9 +48,9 @@ func (a *App) sweep(ctx context.Context) error {
 		if n > 0 {
 			a.Log.Info("spam expired", "form", f.Slug, "deleted", n)
 		}
-		if err != nil {
+		if err = errors.Join(err, a.Store.ExpireDeliveries(ctx, f.ID, a.Now().Add(-deliveryRetention))); err != nil {
 			return err
 		}
 	}
-	return errors.Join(append(failures, a.Store.SweepDeletedForms(ctx, a.Now()))...)
+	return errors.Join(append(failures, a.Store.ExpireAllowances(ctx, a.Now()), a.Store.SweepDeletedForms(ctx, a.Now()))...)
 }

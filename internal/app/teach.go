@@ -28,8 +28,10 @@ func (w Workspace) Mark(ctx context.Context, formName, id string, isSpam bool) (
 	d.Teach = func(before store.Submission) store.Teaching {
 		return store.Teaching{Lesson: w.lesson(form, before.ID, postOf(before), isSpam), TakeBack: before.Reviewed && isHeld(before.Report) == isSpam}
 	}
+	d.Moved = func(sub *store.Submission) { w.app.route(form, sub) }
 	sub, changed, err := w.app.Store.Review(ctx, d)
 	if err == nil && changed {
+		w.app.wake(sub.Outbox)
 		w.learnt(ctx, form, postOf(sub).IP, isSpam)
 	}
 	return sub, w.app.failure(err, "submission")

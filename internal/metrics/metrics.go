@@ -18,21 +18,23 @@ type Source string
 
 // The sources.
 const (
-	Store   Source = "store"
-	Redis   Source = "redis"
-	Check   Source = "check"
-	Sweep   Source = "sweep"
-	List    Source = "list"
-	Captcha Source = "captcha"
+	Store    Source = "store"
+	Redis    Source = "redis"
+	Check    Source = "check"
+	Sweep    Source = "sweep"
+	List     Source = "list"
+	Captcha  Source = "captcha"
+	Delivery Source = "delivery"
+	Monitor  Source = "monitor"
 )
 
 // Metrics are those of one node.
 type Metrics struct {
 	registry *prometheus.Registry
 
-	posts, signals, errors, responses *prometheus.CounterVec
-	latency                           *prometheus.HistogramVec
-	commitSize, commitTime            prometheus.Histogram
+	posts, signals, errors, responses, deliveries *prometheus.CounterVec
+	latency                                       *prometheus.HistogramVec
+	commitSize, commitTime                        prometheus.Histogram
 }
 
 // New returns metrics that start at zero.
@@ -47,6 +49,7 @@ func New() *Metrics {
 
 	m.posts = counter("formsieve_posts_total", "Posts accepted, by verdict.", "verdict")
 	m.signals = counter("formsieve_signals_total", "Signals on accepted posts.", "signal")
+	m.deliveries = counter("formsieve_delivery_attempts_total", "Attempts to deliver, by kind and the state that they led to.", "kind", "state")
 	m.errors = counter("formsieve_errors_total", "Failures, by the part that failed.", "source")
 	m.responses = counter("formsieve_http_responses_total", "Responses, by route and status.", "route", "code")
 	m.latency = register.NewHistogramVec(prometheus.HistogramOpts{
@@ -63,7 +66,7 @@ func New() *Metrics {
 	for _, verdict := range []sieve.Verdict{sieve.Clean, sieve.Suspicious, sieve.LikelySpam, sieve.DefiniteSpam} {
 		m.posts.WithLabelValues(string(verdict))
 	}
-	for _, source := range []Source{Store, Redis, Check, Sweep, List, Captcha} {
+	for _, source := range []Source{Store, Redis, Check, Sweep, List, Captcha, Delivery, Monitor} {
 		m.errors.WithLabelValues(string(source))
 	}
 	return m
@@ -80,6 +83,11 @@ func (m *Metrics) Post(report sieve.Report) {
 			m.Error(Check)
 		}
 	}
+}
+
+// Delivery counts an attempt.
+func (m *Metrics) Delivery(kind, state string) {
+	m.deliveries.WithLabelValues(kind, state).Inc()
 }
 
 // Commit counts a successful commit.

@@ -55,7 +55,7 @@ func assign(target reflect.Value, value any, path string, problems *invalid.Prob
 
 var expected = map[reflect.Kind]string{
 	reflect.Struct: "an object", reflect.Map: "an object", reflect.Slice: "a list", reflect.String: "a string",
-	reflect.Bool: "true or false", reflect.Int: "a whole number", reflect.Float64: "a number",
+	reflect.Bool: "true or false", reflect.Int: "a whole number", reflect.Pointer: "a whole number", reflect.Float64: "a number",
 }
 
 func fieldByKey(target reflect.Value, key string) (reflect.Value, bool) {

@@ -1,8 +1,6 @@
 package settings
 
 import (
-	"crypto/rand"
-	"encoding/base64"
 	"encoding/json"
 	"fmt"
 	"reflect"
@@ -45,7 +43,7 @@ func Patch(kind, stored, patch string) (string, error) {
 	assign(reflect.ValueOf(new(Settings)).Elem(), changes, "", &problems)
 
 	var ignored invalid.Problems
-	secrets := resolve(kind, before, &ignored).Notify.Webhooks
+	secrets := resolve(kind, before, &ignored).Destinations().Webhooks
 	after := merge(before, changes)
 	completeWebhooks(after, secrets)
 	validate(resolve(kind, after, &ignored), &problems)
@@ -97,31 +95,4 @@ func merge(target, patch object) object {
 		}
 	}
 	return target
-}
-
-// completeWebhooks fills in kinds and secrets. A webhook that was there before
-// keeps its secret, so that resending the list does not break its receiver.
-func completeWebhooks(set object, before []Webhook) {
-	notify, _ := set["notify"].(object)
-	webhooks, _ := notify["webhooks"].([]any)
-	for _, entry := range webhooks {
-		webhook, ok := entry.(object)
-		if !ok {
-			continue
-		}
-		if webhook["kind"] == nil {
-			webhook["kind"] = "json"
-		}
-		if webhook["secret"] != nil && webhook["secret"] != "" {
-			continue
-		}
-		secret := make([]byte, 32)
-		_, _ = rand.Read(secret) // never fails
-		webhook["secret"] = "whsec_" + base64.StdEncoding.EncodeToString(secret)
-		for _, old := range before {
-			if webhook["url"] == old.URL {
-				webhook["secret"] = old.Secret
-			}
-		}
-	}
 }

@@ -22,6 +22,9 @@ type Settings struct {
 	RedirectURL        string        `json:"redirect_url"`
 	Uploads            Uploads       `json:"uploads"`
 	Notify             Notify        `json:"notify"`
+	Automations        []Automation  `json:"automations"`
+	Autoresponder      Autoresponder `json:"autoresponder"`
+	Monitoring         Monitoring    `json:"monitoring"`
 }
 
 // ResponseDelay is the tarpit.
@@ -52,19 +55,6 @@ type Uploads struct {
 	QuotaMiB int      `json:"quota_mib"`
 }
 
-// Notify lists who hears about a post.
-type Notify struct {
-	Emails   []string  `json:"emails"`
-	Webhooks []Webhook `json:"webhooks"`
-}
-
-// Webhook is one receiver.
-type Webhook struct {
-	URL    string `json:"url"`
-	Kind   string `json:"kind" enum:"json,slack,discord"`
-	Secret string `json:"secret"`
-}
-
 // Shown returns the settings without the write-only ones.
 func (s Settings) Shown() Settings {
 	s.Challenge.Secret = ""
@@ -84,6 +74,11 @@ func defaults(kind string, rateLimit int) Settings {
 		AllowedOrigins:     []string{},
 		Uploads:            Uploads{Enabled: true, Types: []string{}, QuotaMiB: 1024},
 		Notify:             Notify{Emails: []string{}, Webhooks: []Webhook{}},
+		Automations:        []Automation{},
+		Autoresponder: Autoresponder{
+			Subject: "We have your message", Message: "Thank you for writing to us. We will answer as soon as we can.", DailyLimit: 100,
+		},
+		Monitoring: Monitoring{Emails: []string{}, Digest: true, Alerts: true, WeeklyReport: true, HourUTC: 7},
 	}
 	s.RateLimits.PerIPMinute = sieve.SoftLimit((rateLimit + 1) / 2)
 	s.RateLimits.PerIPHour = sieve.SoftLimit(2 * rateLimit)

@@ -1,10 +1,7 @@
 package settings
 
 import (
-	"encoding/base64"
 	"errors"
-	"fmt"
-	"net/mail"
 	"strings"
 
 	"github.com/formsieve/formsieve/internal/invalid"
@@ -42,21 +39,9 @@ func validate(s Settings, problems *invalid.Problems) {
 		validateURL("redirect_url", s.RedirectURL, problems)
 	}
 	problems.Between("uploads.quota_mib", s.Uploads.QuotaMiB, 0, 1<<30)
-	problems.Each("notify.emails", s.Notify.Emails, func(entry string) error {
-		if _, err := mail.ParseAddress(entry); err != nil {
-			return fmt.Errorf("%q is not an email address", entry)
-		}
-		return nil
-	})
-	for i, webhook := range s.Notify.Webhooks {
-		key := fmt.Sprintf("notify.webhooks[%d]", i)
-		validateURL(key+".url", webhook.URL, problems)
-		problems.OneOf(key+".kind", webhook.Kind, "json", "slack", "discord")
-		encoded, prefixed := strings.CutPrefix(webhook.Secret, "whsec_")
-		if secret, err := base64.StdEncoding.DecodeString(encoded); !prefixed || err != nil || len(secret) < 24 || len(secret) > 64 {
-			problems.Add(key+".secret", "must be whsec_ and the base64 of 24 to 64 bytes; leave it out to have one made")
-		}
-	}
+	validateNotify("notify", s.Notify, problems)
+	validateAutomations(s.Automations, problems)
+	validateMail(s, problems)
 }
 
 func validateURL(key, value string, problems *invalid.Problems) {

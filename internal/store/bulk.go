@@ -20,7 +20,13 @@ var (
 		onConflict: "(form_id, day, kind, name) DO UPDATE SET n = counts.n + excluded.n",
 		merges:     true,
 	}
-	bulks = []*bulk{bulkPosts, bulkCounts}
+	bulkDeliveries = &bulk{
+		table:   "deliveries",
+		columns: "id, form_id, submission_id, created_at, kind, destination, payload, lane, due_at",
+		// A post that was marked as spam before its turn, and then released, is sent after all.
+		onConflict: "(id) DO UPDATE SET state = 'pending', due_at = excluded.due_at, failures = 0 WHERE deliveries.state = 'cancelled'",
+	}
+	bulks = []*bulk{bulkPosts, bulkCounts, bulkDeliveries}
 )
 
 // row holds a string or an int64 for each column. The first is a string.

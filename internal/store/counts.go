@@ -11,9 +11,11 @@ import (
 
 // The kinds of count.
 const (
-	byStatus  = "status"
-	byVerdict = "verdict"
-	bySignal  = "signal"
+	byStatus    = "status"
+	byVerdict   = "verdict"
+	bySignal    = "signal"
+	heldBy      = "held"
+	corrections = "correction"
 )
 
 type countKey struct {
@@ -27,6 +29,7 @@ func dayOf(t time.Time) string { return t.UTC().Format(time.DateOnly) }
 func (c counts) addPost(s *Submission) { c.add(s, 1) }
 
 func (c counts) add(s *Submission, n int64) {
+	c.addJudgement(s, n)
 	day := dayOf(s.CreatedAt)
 	c[countKey{s.FormID, day, byStatus, string(s.Status)}] += n
 	c[countKey{s.FormID, day, byVerdict, string(s.Report.Verdict)}] += n

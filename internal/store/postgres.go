@@ -87,3 +87,5 @@ func prepareSession(ctx context.Context, conn *pgx.Conn) error {
 func (p postgres) migration() (goose.Dialect, string, []goose.ProviderOption) {
 	return goose.DialectPostgres, `TEXT COLLATE "C"`, []goose.ProviderOption{goose.WithSessionLocker(p.locker)}
 }
+
+func (postgres) skipLocked() string { return "FOR UPDATE SKIP LOCKED" }

@@ -40,7 +40,7 @@ func newJob(s Submission) *job {
 	}}
 }
 
-// commitPosts stores a batch and its counts in one transaction, and marks the
+// commitPosts stores a batch, its deliveries and its counts in one transaction, and marks the
 // jobs whose rows were new.
 func (s *Store) commitPosts(ctx context.Context, batch []*job) error {
 	rows := make([]row, 0, len(batch))
@@ -60,14 +60,19 @@ func (s *Store) commitPosts(ctx context.Context, batch []*job) error {
 			return err
 		}
 		totals := counts{}
+		var outbox []Delivery
 		for _, j := range batch {
 			j.added = j.row != nil && added[j.post.ID]
 			if j.added {
 				delete(added, j.post.ID) // a double click may share the batch
+				outbox = append(outbox, j.post.Outbox...)
 			}
 			if j.added || (j.row == nil && !j.repeat) {
 				totals.addPost(j.post)
 			}
+		}
+		if err := s.queue(ctx, tx, outbox); err != nil {
+			return err
 		}
 		return s.addCounts(ctx, tx, totals)
 	})
@@ -76,12 +81,13 @@ func (s *Store) commitPosts(ctx context.Context, batch []*job) error {
 // commitNewPosts is the quick way, for a batch with no known repeat.
 func (s *Store) commitNewPosts(ctx context.Context, batch []*job, rows []row) (bool, error) {
 	totals := counts{}
+	var outbox []Delivery
 	for _, j := range batch {
 		if j.repeat {
 			return false, nil
 		}
-		j.added = j.row != nil
+		j.added, outbox = j.row != nil, append(outbox, j.post.Outbox...)
 		totals.addPost(j.post)
 	}
-	return s.dialect.insertNew(ctx, s.write, []load{{bulkPosts, rows}, {bulkCounts, totals.rows()}})
+	return s.dialect.insertNew(ctx, s.write, []load{{bulkPosts, rows}, {bulkDeliveries, deliveryRows(outbox)}, {bulkCounts, totals.rows()}})
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"encoding/json"
+	"errors"
 	"time"
 )
 
@@ -25,7 +26,7 @@ func (s *Store) ByDigest(ctx context.Context, formID, digest string, since time.
 		digest, since.UnixMicro(), formID, string(Proven))
 }
 
-// Rescore lets edit change the status, tags, report, evidence and proof of a
+// Rescore lets edit change the status, tags, report, evidence, proof and outbox of a
 // submission that still waits for proof, and that the owner has not reviewed.
 // The counts follow.
 func (s *Store) Rescore(ctx context.Context, formID, id string, now time.Time, edit func(*Submission) error) (sub Submission, changed bool, err error) {
@@ -43,10 +44,10 @@ func (s *Store) Rescore(ctx context.Context, formID, id string, now time.Time, e
 		_, err = change(ctx, tx, `UPDATE submissions SET status = $2, status_at = CASE WHEN status = $2 THEN status_at ELSE $3 END,
 			tags = $4, analysis = $5, evidence = $6, proof = $7 WHERE id = $1`,
 			sub.ID, string(sub.Status), now.UnixMicro(), jsonList(sub.Tags), string(analysis), string(sub.Evidence), string(sub.Proof))
-		if changed = err == nil; changed {
-			err = s.addCounts(ctx, tx, moved)
+		if changed = err == nil; !changed {
+			return err
 		}
-		return err
+		return errors.Join(s.queue(ctx, tx, sub.Outbox), s.addCounts(ctx, tx, moved))
 	})
 	return sub, changed && err == nil, err
 }

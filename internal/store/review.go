@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"database/sql"
+	"errors"
 	"slices"
 	"time"
 )
@@ -15,9 +16,11 @@ type Decision struct {
 	Now        time.Time
 	// Teach, if set, gets the submission as it was, and returns what that teaches.
 	Teach func(before Submission) Teaching
+	// Moved, if set, may add tags and an outbox to a submission that has changed its status.
+	Moved func(*Submission)
 }
 
-// Review moves a submission and records its lesson, together. Deciding the
+// Review moves a submission and records its lesson and its deliveries, together. Deciding the
 // same twice changes nothing, and then changed is false.
 func (s *Store) Review(ctx context.Context, d Decision) (sub Submission, changed bool, err error) {
 	err = s.transact(ctx, func(tx *sql.Tx) error {
@@ -32,16 +35,20 @@ func (s *Store) Review(ctx context.Context, d Decision) (sub Submission, changed
 				return err
 			}
 		}
-		from := sub.Status
+		from, moved := sub.Status, counts{}
+		moved.add(&sub, -1)
 		sub.Status, sub.Reviewed, sub.Tags = d.To, true, slices.DeleteFunc(sub.Tags, func(tag string) bool { return tag == d.DropTag })
+		moved.add(&sub, 1)
+		if d.Moved != nil && from != d.To {
+			d.Moved(&sub)
+		}
 		_, err = change(ctx, tx, `UPDATE submissions SET tags = $2, status = $3, reviewed_at = $4,
 			status_at = CASE WHEN status = $3 THEN status_at ELSE $4 END WHERE id = $1`,
 			d.ID, jsonList(sub.Tags), string(d.To), d.Now.UnixMicro())
-		if err != nil || from == d.To {
+		if err != nil {
 			return err
 		}
-		day := dayOf(sub.CreatedAt)
-		return s.addCounts(ctx, tx, counts{{d.FormID, day, byStatus, string(from)}: -1, {d.FormID, day, byStatus, string(d.To)}: 1})
+		return errors.Join(s.queue(ctx, tx, sub.Outbox), s.addCounts(ctx, tx, moved))
 	})
 	return sub, changed, err
 }

@@ -117,3 +117,6 @@ func (d *sqlite) insert(ctx context.Context, tx *sql.Tx, b *bulk, rows []row) (m
 }
 
 func (*sqlite) insertNew(context.Context, *sql.DB, []load) (bool, error) { return false, nil }
+
+// skipLocked needs nothing, since writers take turns.
+func (*sqlite) skipLocked() string { return "" }

@@ -39,6 +39,8 @@ type Submission struct {
 	// Proof is what its sender has been asked for. Then Digest finds it again by its content.
 	Proof  Proof
 	Digest string
+	// Outbox is queued in the transaction that stores or changes it, and is never read back.
+	Outbox []Delivery
 
 	IP, UserAgent, Referrer string
 }

@@ -11,7 +11,7 @@ const sweepBatch = 500
 // ExpireSpam deletes a form's posts that entered the spam folder at or before
 // a time, and returns how many.
 func (s *Store) ExpireSpam(ctx context.Context, formID string, before time.Time) (int64, error) {
-	return s.deletePosts(ctx, "form_id = $1 AND status = 'spam' AND status_at <= $2", formID, before.UnixMicro())
+	return s.deleteRows(ctx, "submissions", "form_id = $1 AND status = 'spam' AND status_at <= $2", formID, before.UnixMicro())
 }
 
 // SweepDeletedForms deletes what deleted forms left behind. A form's own row
@@ -22,8 +22,10 @@ func (s *Store) SweepDeletedForms(ctx context.Context, now time.Time) error {
 		return err
 	}
 	for _, id := range ids {
-		if _, err := s.deletePosts(ctx, "form_id = $1", id); err != nil {
-			return err
+		for _, table := range []string{"submissions", "deliveries"} {
+			if _, err := s.deleteRows(ctx, table, "form_id = $1", id); err != nil {
+				return err
+			}
 		}
 		if _, err := change(ctx, s.write, "DELETE FROM counts WHERE form_id = $1", id); err != nil {
 			return err
@@ -35,11 +37,11 @@ func (s *Store) SweepDeletedForms(ctx context.Context, now time.Time) error {
 	return nil
 }
 
-// deletePosts repeats the condition outside the batch: PostgreSQL checks that
+// deleteRows repeats the condition outside the batch: PostgreSQL checks that
 // one again on a row that was released while it waited.
-func (s *Store) deletePosts(ctx context.Context, condition string, values ...any) (int64, error) {
+func (s *Store) deleteRows(ctx context.Context, table, condition string, values ...any) (int64, error) {
 	args := arguments(values)
-	query := "DELETE FROM submissions WHERE id IN (SELECT id FROM submissions WHERE " + condition +
+	query := "DELETE FROM " + table + " WHERE id IN (SELECT id FROM " + table + " WHERE " + condition +
 		" LIMIT " + args.add(sweepBatch) + ") AND (" + condition + ") IS TRUE"
 	var total int64
 	for {

@@ -205,7 +205,7 @@ func TestEveryRouteIsSealed(t *testing.T) {
 	s.Do("GET", "/api/v1/openapi.json", "").Expect(200, `"openapi":"3.1`, "per_ip_minute").Decode(&document)
 	bodies := map[string]string{
 		"update-form": `{"name":"x"}`, "mark-submission": `{"is_spam":true}`, "check": `{"form":"contact","fields":{"a":"b"}}`,
-		"feedback": `{"form":"contact","fields":{"message":"b"},"is_spam":true}`, "backtest": `{"settings":{}}`,
+		"feedback": `{"form":"contact","fields":{"message":"b"},"is_spam":true}`, "backtest": `{"settings":{}}`, "test-destinations": `{}`,
 	}
 	routes := 0
 	for template, methods := range document.Paths {

@@ -51,6 +51,7 @@ func Register(mux *http.ServeMux, a *app.App, baseURL string) {
 	registerLessons(api)
 	registerWorkspace(api)
 	registerBacktest(api)
+	registerDeliveries(api)
 	mux.Handle(prefix+"/", unknownRoute(mux))
 }
 

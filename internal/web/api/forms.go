@@ -19,17 +19,20 @@ type form struct {
 	Kind      string            `json:"kind" enum:"contact,signup"`
 	Settings  settings.Settings `json:"settings"`
 	CreatedAt time.Time         `json:"created_at"`
+	Warnings  []string          `json:"warnings" nullable:"false" doc:"What keeps the form from working as it is set up."`
 }
 
-func showForm(f *app.Form) form {
-	return form{ID: f.ID, Name: f.Name, Slug: f.Slug, Kind: f.Kind, Settings: f.Settings.Shown(), CreatedAt: f.CreatedAt}
+func showForm(w app.Workspace, f *app.Form) form {
+	return form{ID: f.ID, Name: f.Name, Slug: f.Slug, Kind: f.Kind, Settings: f.Settings.Shown(), CreatedAt: f.CreatedAt, Warnings: w.Warnings(f)}
 }
 
-func formReply(f *app.Form, err error) (*reply[form], error) {
-	if err != nil {
-		return nil, err
+func formReply(w app.Workspace) func(*app.Form, error) (*reply[form], error) {
+	return func(f *app.Form, err error) (*reply[form], error) {
+		if err != nil {
+			return nil, err
+		}
+		return &reply[form]{showForm(w, f)}, nil
 	}
-	return &reply[form]{showForm(f)}, nil
 }
 
 type formChange struct {
@@ -39,8 +42,9 @@ type formChange struct {
 	Settings rawObject `json:"settings,omitzero" required:"false" doc:"A JSON merge patch of Settings: null restores a default."`
 
 	// These are accepted so that a form can be sent back as it was read.
-	ID        string `json:"id,omitempty" readOnly:"true"`
-	CreatedAt string `json:"created_at,omitempty" readOnly:"true"`
+	ID        string   `json:"id,omitempty" readOnly:"true"`
+	CreatedAt string   `json:"created_at,omitempty" readOnly:"true"`
+	Warnings  []string `json:"warnings,omitempty" readOnly:"true"`
 }
 
 func (c formChange) change() app.FormChange {
@@ -56,18 +60,19 @@ func registerForms(api huma.API) {
 	create := operation("create-form", http.MethodPost, "/forms", "Create a form")
 	create.DefaultStatus = http.StatusCreated
 	handle(api, create, func(ctx context.Context, w app.Workspace, in *struct{ Body formChange }) (*reply[form], error) {
-		return formReply(w.CreateForm(ctx, in.Body.change()))
+		return formReply(w)(w.CreateForm(ctx, in.Body.change()))
 	})
 
 	handle(api, operation("list-forms", http.MethodGet, "/forms", "List forms, newest first"),
 		func(ctx context.Context, w app.Workspace, in *Paging) (*reply[list[form]], error) {
 			return paginate(*in, func(after store.Cursor, limit int) ([]*app.Form, error) { return w.Forms(ctx, after, limit) },
-				showForm, func(f *app.Form) store.Cursor { return store.Cursor{Time: f.CreatedAt, ID: f.ID} })
+				func(f *app.Form) form { return showForm(w, f) },
+				func(f *app.Form) store.Cursor { return store.Cursor{Time: f.CreatedAt, ID: f.ID} })
 		})
 
 	handle(api, operation("get-form", http.MethodGet, "/forms/{form}", "Get a form with its effective settings"),
 		func(ctx context.Context, w app.Workspace, in *FormPath) (*reply[form], error) {
-			return formReply(w.Form(ctx, in.Form))
+			return formReply(w)(w.Form(ctx, in.Form))
 		})
 
 	type update struct {
@@ -76,7 +81,7 @@ func registerForms(api huma.API) {
 	}
 	handle(api, operation("update-form", http.MethodPatch, "/forms/{form}", "Change a form with a JSON merge patch"),
 		func(ctx context.Context, w app.Workspace, in *update) (*reply[form], error) {
-			return formReply(w.UpdateForm(ctx, in.Form, in.Body.change()))
+			return formReply(w)(w.UpdateForm(ctx, in.Form, in.Body.change()))
 		})
 
 	handle(api, operation("delete-form", http.MethodDelete, "/forms/{form}", "Delete a form and all its submissions"),

@@ -3,9 +3,8 @@ package api
 import (
 	"encoding/base64"
 	"encoding/binary"
+	"regexp"
 	"time"
-
-	"github.com/google/uuid"
 
 	"github.com/formsieve/formsieve/internal/store"
 )
@@ -48,13 +47,15 @@ func encodeCursor(c store.Cursor) string {
 	return base64.RawURLEncoding.EncodeToString(append(binary.BigEndian.AppendUint64(nil, uint64(c.Time.UnixMicro())), c.ID...))
 }
 
+var idShape = regexp.MustCompile(`^[\w-]{20,80}$`)
+
 func decodeCursor(s string) (store.Cursor, error) {
 	if s == "" {
 		return store.Cursor{}, nil
 	}
 	if raw, err := base64.RawURLEncoding.DecodeString(s); err == nil && len(raw) > 8 {
-		if id, err := uuid.ParseBytes(raw[8:]); err == nil {
-			return store.Cursor{Time: time.UnixMicro(int64(binary.BigEndian.Uint64(raw))), ID: id.String()}, nil
+		if idShape.Match(raw[8:]) {
+			return store.Cursor{Time: time.UnixMicro(int64(binary.BigEndian.Uint64(raw))), ID: string(raw[8:])}, nil
 		}
 	}
 	return store.Cursor{}, badValue("query.cursor", "is not a next_cursor that this API gave")

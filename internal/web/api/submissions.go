@@ -3,52 +3,17 @@ package api
 import (
 	"context"
 	"net/http"
-	"time"
 
 	"github.com/danielgtaylor/huma/v2"
 
 	"github.com/formsieve/formsieve/internal/app"
-	"github.com/formsieve/formsieve/internal/fields"
 	"github.com/formsieve/formsieve/internal/store"
-	"github.com/formsieve/formsieve/sieve"
 )
 
-type submission struct {
-	ID        string       `json:"id" format:"uuid"`
-	FormID    string       `json:"form_id" format:"uuid"`
-	CreatedAt time.Time    `json:"created_at"`
-	Data      fields.List  `json:"data" doc:"The fields in the order sent. A repeated field is an array."`
-	Files     []file       `json:"files" nullable:"false"`
-	Status    store.Status `json:"status" enum:"inbox,quarantine,spam"`
-	IsSpam    bool         `json:"is_spam" doc:"True in quarantine and in spam."`
-	Score     int          `json:"spam_score"`
-	Category  string       `json:"category" enum:"sales,support,billing,job,feedback,other"`
-	Tags      []string     `json:"tags" nullable:"false"`
-	Analysis  sieve.Report `json:"spam_analysis"`
-	IP        string       `json:"ip"`
-	UserAgent string       `json:"user_agent"`
-	Referrer  string       `json:"referrer"`
-}
-
-type file struct {
-	store.File
-	URL *string `json:"url" doc:"null for a file that is not stored."`
-}
-
-func showSubmission(s store.Submission) submission {
-	shown := submission{
-		ID: s.ID, FormID: s.FormID, CreatedAt: s.CreatedAt, Data: s.Fields, Files: []file{},
-		Status: s.Status, IsSpam: s.Status != store.Inbox, Score: s.Report.TotalScore, Category: s.Category, Tags: s.Tags,
-		Analysis: s.Report, IP: s.IP, UserAgent: s.UserAgent, Referrer: s.Referrer,
-	}
-	for _, f := range s.Files {
-		shown.Files = append(shown.Files, file{File: f})
-	}
-	return shown
-}
+type submission = app.Submission
 
 func submissionReply(s store.Submission, err error) (*reply[submission], error) {
-	return &reply[submission]{showSubmission(s)}, err
+	return &reply[submission]{app.Show(s)}, err
 }
 
 // SubmissionPath names a submission in a route. huma needs it exported to embed it.
@@ -73,7 +38,7 @@ func registerSubmissions(api huma.API) {
 			}
 			return paginate(in.Paging, func(after store.Cursor, limit int) ([]store.Submission, error) {
 				return w.Submissions(ctx, in.Form, filter, after, limit)
-			}, showSubmission, func(s store.Submission) store.Cursor { return store.Cursor{Time: s.CreatedAt, ID: s.ID} })
+			}, app.Show, func(s store.Submission) store.Cursor { return store.Cursor{Time: s.CreatedAt, ID: s.ID} })
 		})
 
 	handle(api, operation("get-submission", http.MethodGet, one, "Get a submission"),

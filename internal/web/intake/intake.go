@@ -42,6 +42,8 @@ func (h *Handler) Register(mux *http.ServeMux) {
 	mux.HandleFunc("OPTIONS /f/", h.preflight)
 	mux.HandleFunc("/f/", h.stray)
 	mux.HandleFunc("GET /thanks", h.thanks)
+	mux.HandleFunc("GET /release/{link}", h.release)
+	mux.HandleFunc("POST /release/{link}", h.release)
 	if h.Demo != DemoOff {
 		mux.HandleFunc("GET /demo", h.demoOnly(h.demo))
 		mux.HandleFunc("GET /demo.js", h.demoOnly(page.ServeDemoScript))

@@ -9,6 +9,7 @@ import (
 
 	"github.com/formsieve/formsieve/internal/app"
 	"github.com/formsieve/formsieve/internal/counter"
+	"github.com/formsieve/formsieve/internal/deliver"
 	"github.com/formsieve/formsieve/internal/metrics"
 	"github.com/formsieve/formsieve/internal/store"
 	"github.com/formsieve/formsieve/internal/testkit"
@@ -64,6 +65,7 @@ func Start(t *testing.T, postgres *testkit.Postgres, changes ...Change) *Site {
 
 	appConfig := app.Config{BaseURL: s.URL, IPCeiling: 200, Metrics: metrics.New(), Now: s.Clock.Now, Log: slog.New(slog.NewJSONHandler(s.Log, nil))}
 	appConfig.Store, appConfig.Counters = newBackends(t, postgres, s.Clock)
+	appConfig.Poster, appConfig.AutoReplyLimit = deliver.NewPoster(true), 500
 	webConfig := web.Config{BaseURL: s.URL, Demo: intake.DemoDirect}
 	check(t, webConfig.TrustedProxies.Add("127.0.0.1"))
 	for _, change := range changes {

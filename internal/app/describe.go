@@ -1,0 +1,64 @@
+package app
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/formsieve/formsieve/internal/deliver"
+	"github.com/formsieve/formsieve/internal/store"
+	"github.com/formsieve/formsieve/sieve"
+)
+
+const timeFormat = "2 Jan 2006, 15:04 UTC"
+
+// describe is a post as mail and chat show it. Owners quote it in their
+// replies, so it has no link that acts and nothing that the sender should not see.
+func describe(form *Form, sub store.Submission) deliver.Notice {
+	n := deliver.Notice{
+		Title:  cmp.Or(deliver.OneLine(sub.Fields.Get("_subject"), 150), "New message: "+form.Name),
+		Items:  itemsOf(sub),
+		Footer: fmt.Sprintf("Sent through the form “%s” on %s. Reference %s.", deliver.OneLine(form.Name, 40), sub.CreatedAt.UTC().Format(timeFormat), sub.ID),
+	}
+	if slices.Contains(sub.Tags, flaggedTag) {
+		n.Title = "[Possible spam] " + n.Title
+		n.Warning = fmt.Sprintf("This message was flagged as possible spam, with a score of %d of 100.", sub.Report.TotalScore)
+	}
+	return n
+}
+
+// itemsOf lists the fields in order. A repeated field is one item, where it first stood.
+func itemsOf(sub store.Submission) (items []deliver.Item) {
+	places := map[string]int{}
+	for name, value := range sub.Fields.Leaves() {
+		label := strings.TrimSuffix(name, "[]")
+		if i, repeated := places[label]; repeated {
+			items[i].Value += "\n" + value
+			continue
+		}
+		switch places[label] = len(items); label {
+		case "_subject":
+			label = "Subject"
+		case "_replyto":
+			label = "Reply to"
+		}
+		items = append(items, deliver.Item{Label: label, Value: value})
+	}
+	for _, f := range sub.Files {
+		items = append(items, deliver.Item{Label: f.Field, Value: fmt.Sprintf("The file %s, of %d bytes, was not stored.", f.Name, f.Size)})
+	}
+	return items
+}
+
+// replyTo prefers _replyto, which the page has set for this very purpose.
+func replyTo(form *Form, sub store.Submission) string {
+	chosen, _ := form.Engine.Sender(sieve.Submission{Fields: []sieve.Field{{Name: "_replyto", Value: sub.Fields.Get("_replyto")}}})
+	found, _ := form.Engine.Sender(postOf(sub).submission())
+	address := cmp.Or(chosen, found)
+	// A header with a name that is not ASCII needs an extension that many servers lack.
+	if strings.ContainsFunc(address, func(r rune) bool { return r > '~' }) {
+		return ""
+	}
+	return address
+}

@@ -1,0 +1,96 @@
+package app
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"net/mail"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/formsieve/formsieve/internal/deliver"
+	"github.com/formsieve/formsieve/internal/outbox"
+	"github.com/formsieve/formsieve/internal/settings"
+	"github.com/formsieve/formsieve/internal/store"
+	"github.com/formsieve/formsieve/sieve"
+)
+
+// The kinds of delivery, beside those of webhooks.
+const (
+	kindEmail     = "email"
+	kindAutoReply = "autoresponse"
+	kindDigest    = "digest"
+	kindAlert     = "alert"
+	kindWeekly    = "weekly_report"
+)
+
+const (
+	// mailConnections is what a node opens to the mail server at once.
+	mailConnections = 8
+	webhooksAtOnce  = 8
+)
+
+// IsMail tells the kinds that need a mail server.
+func IsMail(kind string) bool {
+	return kind != settings.JSON && kind != settings.Slack && kind != settings.Discord
+}
+
+// newDelivery gives the same id for the same subject and destination, so that none is queued twice.
+func newDelivery(formID, subject, kind, destination string, now time.Time) store.Delivery {
+	target, way := destination, kind
+	if IsMail(kind) {
+		way = "mail"
+		if address, err := mail.ParseAddress(destination); err == nil {
+			target = strings.ToLower(address.Address)
+		}
+	}
+	// The form is part of it, so that no owner can pause a lane of another's.
+	sum := sha256.Sum256([]byte(formID + " " + kind + " " + target))
+	name := hex.EncodeToString(sum[:8])
+	return store.Delivery{
+		ID: subject + "_" + name, FormID: formID, CreatedAt: now, Kind: kind, Destination: destination, Lane: way + ":" + name,
+	}
+}
+
+func (a *App) pace(lane string) outbox.Pace {
+	switch way, _, _ := strings.Cut(lane, ":"); {
+	case way == settings.JSON:
+		return outbox.Pace{Together: webhooksAtOnce, Deadline: deliver.WebhookDeadline}
+	case way == settings.Slack || way == settings.Discord:
+		return outbox.Pace{Together: 1, Deadline: deliver.WebhookDeadline}
+	case way == "mail" && a.Mailer != nil:
+		return outbox.Pace{Together: 1, Deadline: deliver.MailDeadline, Slots: a.mailSlots}
+	}
+	return outbox.Pace{}
+}
+
+// route runs the automations on a post that is entering the inbox, and gives it
+// its deliveries, to be stored with it. Nothing else ever triggers one.
+func (a *App) route(form *Form, sub *store.Submission) {
+	if sub.Status != store.Inbox {
+		return
+	}
+	add := func(kind, destination string) {
+		d := newDelivery(form.ID, sub.ID, kind, destination, a.Now())
+		if d.SubmissionID = sub.ID; !slices.ContainsFunc(sub.Outbox, func(other store.Delivery) bool { return other.ID == d.ID }) {
+			sub.Outbox = append(sub.Outbox, d)
+		}
+	}
+	to := form.rules.Run(sub)
+	for _, address := range to.Emails {
+		add(kindEmail, address)
+	}
+	for _, webhook := range to.Webhooks {
+		add(webhook.Kind, webhook.URL)
+	}
+	if form.Settings.Autoresponder.Enabled && !sub.Reviewed && sub.Report.Verdict == sieve.Clean && sub.Report.Breakdown.Email == 0 {
+		add(kindAutoReply, "the sender")
+	}
+}
+
+// wake starts on deliveries that have just been committed.
+func (a *App) wake(deliveries []store.Delivery) {
+	for _, d := range deliveries {
+		a.Outbox.Wake(d.Lane)
+	}
+}
