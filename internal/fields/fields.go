@@ -2,7 +2,10 @@
 // repeats, and with JSON values digit for digit.
 package fields
 
-import "iter"
+import (
+	"iter"
+	"strings"
+)
 
 // The limits of one post.
 const (
@@ -47,6 +50,25 @@ func (l List) Get(name string) string {
 // items of an array share its path, like a repeated field. Null yields "".
 func (l List) Leaves() iter.Seq2[string, string] {
 	return func(yield func(path, text string) bool) { l.walk("", yield) }
+}
+
+// Joined is Leaves with each path once, where it first stood, and its values on lines of their own.
+func (l List) Joined() iter.Seq2[string, string] {
+	return func(yield func(path, text string) bool) {
+		var paths []string
+		values := map[string][]string{}
+		for path, text := range l.Leaves() {
+			if values[path] == nil {
+				paths = append(paths, path)
+			}
+			values[path] = append(values[path], text)
+		}
+		for _, path := range paths {
+			if !yield(path, strings.Join(values[path], "\n")) {
+				return
+			}
+		}
+	}
 }
 
 func (l List) walk(parent string, yield func(path, text string) bool) bool {

@@ -6,12 +6,23 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 )
 
 // Problem is one bad value.
 type Problem struct {
 	Key     string // a flag, or a dotted path such as "thresholds.suspicious"
 	Message string
+}
+
+// Sentence is the message as it stands beside its field.
+func (p Problem) Sentence() string {
+	if p.Message == "" {
+		return ""
+	}
+	first, size := utf8.DecodeRuneInString(p.Message)
+	return string(unicode.ToUpper(first)) + strings.TrimSuffix(p.Message[size:], ".") + "."
 }
 
 // maxProblems keeps the report of a long, wholly wrong list short.

@@ -54,6 +54,14 @@ func Key(ip netip.Addr) string {
 	return ip.String()
 }
 
+// Network is the /24 or the /48 around an address.
+func Network(ip netip.Addr) netip.Prefix {
+	if ip = Clean(ip); ip.Is6() {
+		return netip.PrefixFrom(ip, 48).Masked()
+	}
+	return netip.PrefixFrom(ip, 24).Masked()
+}
+
 // Set is a list of ranges. The zero value is empty.
 type Set struct {
 	table *bart.Lite

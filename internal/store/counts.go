@@ -6,6 +6,7 @@ import (
 	"database/sql"
 	"maps"
 	"slices"
+	"strconv"
 	"time"
 )
 
@@ -16,6 +17,8 @@ const (
 	bySignal    = "signal"
 	heldBy      = "held"
 	corrections = "correction"
+	wrongedBy   = "wronged"
+	byScore     = "score"
 )
 
 type countKey struct {
@@ -33,6 +36,7 @@ func (c counts) add(s *Submission, n int64) {
 	day := dayOf(s.CreatedAt)
 	c[countKey{s.FormID, day, byStatus, string(s.Status)}] += n
 	c[countKey{s.FormID, day, byVerdict, string(s.Report.Verdict)}] += n
+	c[countKey{s.FormID, day, byScore, strconv.Itoa(s.Report.TotalScore)}] += n
 	for _, signal := range s.Report.Signals {
 		c[countKey{s.FormID, day, bySignal, storable(signal.Name)}] += n
 	}
@@ -70,7 +74,7 @@ func (s *Store) Stats(ctx context.Context, formID string) (Stats, error) {
 	totals, err := all(ctx, s.read, func(rows *sql.Rows) (t total, err error) {
 		err = rows.Scan(&t.kind, &t.name, &t.n)
 		return t, err
-	}, `SELECT kind, name, CAST(SUM(n) AS BIGINT) FROM counts WHERE form_id = $1 GROUP BY kind, name
+	}, `SELECT kind, name, CAST(SUM(n) AS BIGINT) FROM counts WHERE form_id = $1 AND kind <> 'score' GROUP BY kind, name
 		UNION ALL
 		SELECT 'day', day, CAST(SUM(n) AS BIGINT) FROM counts WHERE form_id = $1 AND kind = 'verdict' GROUP BY day`, formID)
 

@@ -84,6 +84,8 @@ func (s *Store) Queue(ctx context.Context, deliveries []Delivery) error {
 type DeliveryFilter struct {
 	SubmissionID string
 	State        State
+	// InTrouble picks those that have failed and have not succeeded since.
+	InTrouble bool
 }
 
 // Deliveries lists a page, newest first.
@@ -97,6 +99,9 @@ func (s *Store) Deliveries(ctx context.Context, formID string, filter DeliveryFi
 	query := "SELECT " + deliveryColumns + " FROM " + from + " WHERE form_id = " + args.add(formID) + args.after(after)
 	if filter.State != "" {
 		query += " AND state = " + args.add(string(filter.State))
+	}
+	if filter.InTrouble {
+		query += " AND failures > 0 AND state IN ('pending', 'failed')"
 	}
 	return all(ctx, s.read, scanDelivery, query+newestFirst+args.add(limit), args...)
 }

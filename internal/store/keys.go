@@ -8,21 +8,21 @@ import (
 
 // Key is an API key, of which only the hash and the first characters (its ID) are kept.
 type Key struct {
-	ID, WorkspaceID, Hash, Scope string
-	CreatedAt                    time.Time
+	ID, WorkspaceID, Hash, Scope, Name string
+	CreatedAt                          time.Time
 }
 
-const selectKeys = "SELECT id, workspace_id, hash, scope, created_at FROM api_keys"
+const selectKeys = "SELECT id, workspace_id, hash, scope, name, created_at FROM api_keys"
 
 func scanKey(rows *sql.Rows) (k Key, err error) {
-	err = rows.Scan(&k.ID, &k.WorkspaceID, &k.Hash, &k.Scope, micros{&k.CreatedAt})
+	err = rows.Scan(&k.ID, &k.WorkspaceID, &k.Hash, &k.Scope, &k.Name, micros{&k.CreatedAt})
 	return k, err
 }
 
 // AddKey stores a key.
 func (s *Store) AddKey(ctx context.Context, k Key) error {
-	_, err := change(ctx, s.write, "INSERT INTO api_keys (id, workspace_id, hash, scope, created_at) VALUES ($1, $2, $3, $4, $5)",
-		k.ID, k.WorkspaceID, k.Hash, k.Scope, k.CreatedAt.UnixMicro())
+	_, err := change(ctx, s.write, "INSERT INTO api_keys (id, workspace_id, hash, scope, name, created_at) VALUES ($1, $2, $3, $4, $5, $6)",
+		k.ID, k.WorkspaceID, k.Hash, k.Scope, k.Name, k.CreatedAt.UnixMicro())
 	return err
 }
 

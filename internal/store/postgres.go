@@ -89,3 +89,6 @@ func (p postgres) migration() (goose.Dialect, string, []goose.ProviderOption) {
 }
 
 func (postgres) skipLocked() string { return "FOR UPDATE SKIP LOCKED" }
+
+// scrub leaves it to the vacuum.
+func (postgres) scrub(context.Context, *sql.DB) error { return nil }

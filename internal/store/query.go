@@ -3,14 +3,7 @@ package store
 import (
 	"strconv"
 	"strings"
-	"time"
 )
-
-// Cursor is a place in a list that runs newest first. The zero value is the top.
-type Cursor struct {
-	Time time.Time
-	ID   string
-}
 
 // arguments collects the values of a query that is built in pieces.
 type arguments []any

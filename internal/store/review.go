@@ -4,20 +4,20 @@ import (
 	"context"
 	"database/sql"
 	"errors"
-	"slices"
 	"time"
 )
 
-// Decision is the owner's word on a submission.
+// Decision is the owner's word on a submission, or the undoing of one.
 type Decision struct {
 	FormID, ID string
 	To         Status
-	DropTag    string
+	// Unreviewed leaves it as if the owner had never decided.
+	Unreviewed bool
 	Now        time.Time
 	// Teach, if set, gets the submission as it was, and returns what that teaches.
 	Teach func(before Submission) Teaching
-	// Moved, if set, may add tags and an outbox to a submission that has changed its status.
-	Moved func(*Submission)
+	// Edit, if set, may change the tags and add an outbox. from is the status that it had.
+	Edit func(sub *Submission, from Status)
 }
 
 // Review moves a submission and records its lesson and its deliveries, together. Deciding the
@@ -27,7 +27,7 @@ func (s *Store) Review(ctx context.Context, d Decision) (sub Submission, changed
 		if sub, err = lockSubmission(ctx, tx, d.FormID, d.ID); err != nil {
 			return err
 		}
-		if changed = !sub.Reviewed || sub.Status != d.To; !changed {
+		if changed = sub.Reviewed == d.Unreviewed || sub.Status != d.To; !changed {
 			return nil
 		}
 		if d.Teach != nil {
@@ -37,14 +37,18 @@ func (s *Store) Review(ctx context.Context, d Decision) (sub Submission, changed
 		}
 		from, moved := sub.Status, counts{}
 		moved.add(&sub, -1)
-		sub.Status, sub.Reviewed, sub.Tags = d.To, true, slices.DeleteFunc(sub.Tags, func(tag string) bool { return tag == d.DropTag })
+		sub.Status, sub.Reviewed = d.To, !d.Unreviewed
 		moved.add(&sub, 1)
-		if d.Moved != nil && from != d.To {
-			d.Moved(&sub)
+		if d.Edit != nil {
+			d.Edit(&sub, from)
 		}
-		_, err = change(ctx, tx, `UPDATE submissions SET tags = $2, status = $3, reviewed_at = $4,
+		now := d.Now.UnixMicro()
+		_, err = change(ctx, tx, `UPDATE submissions SET tags = $2, status = $3, reviewed_at = $5,
 			status_at = CASE WHEN status = $3 THEN status_at ELSE $4 END WHERE id = $1`,
-			d.ID, jsonList(sub.Tags), string(d.To), d.Now.UnixMicro())
+			d.ID, jsonList(sub.Tags), string(d.To), now, sql.NullInt64{Int64: now, Valid: sub.Reviewed})
+		if err == nil && from != Inbox && d.To == Inbox {
+			err = reviveDeliveries(ctx, tx, d.ID, d.Now)
+		}
 		if err != nil {
 			return err
 		}

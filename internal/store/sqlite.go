@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"database/sql"
+	"errors"
 	"fmt"
 	"net/url"
 	"os"
@@ -33,7 +34,7 @@ func OpenSQLite(ctx context.Context, dir string) (*Store, error) {
 	// its lock up front, so that it waits for another process instead of failing.
 	write, err := openSQLiteFile(path, 1, "_txlock=immediate", "_pragma=journal_mode(WAL)", "_pragma=synchronous(FULL)",
 		"_pragma=foreign_keys(ON)", "_pragma=journal_size_limit(67108864)", "_pragma=wal_autocheckpoint(4000)",
-		"_pragma=cache_size(-8000)")
+		"_pragma=cache_size(-8000)", "_pragma=secure_delete(ON)")
 	if err != nil {
 		return nil, err
 	}
@@ -120,3 +121,10 @@ func (*sqlite) insertNew(context.Context, *sql.DB, []load) (bool, error) { retur
 
 // skipLocked needs nothing, since writers take turns.
 func (*sqlite) skipLocked() string { return "" }
+
+// scrub empties the log, which still has the pages as they were. It gives up if a backup is reading.
+func (*sqlite) scrub(ctx context.Context, db *sql.DB) error {
+	_, err := db.ExecContext(ctx, "PRAGMA busy_timeout = 200; PRAGMA wal_checkpoint(TRUNCATE)")
+	_, resetErr := db.ExecContext(context.WithoutCancel(ctx), "PRAGMA busy_timeout = 5000")
+	return errors.Join(err, resetErr)
+}

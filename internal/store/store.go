@@ -38,6 +38,8 @@ type dialect interface {
 	insert(ctx context.Context, tx *sql.Tx, b *bulk, rows []row) (map[string]bool, error)
 	// skipLocked ends a SELECT whose rows are about to be claimed.
 	skipLocked() string
+	// scrub removes what copies of deleted rows it can.
+	scrub(ctx context.Context, db *sql.DB) error
 	// insertNew commits rows that are expected to be new, if the database has a
 	// quicker way for that. After false, with no error, the usual way must be taken.
 	insertNew(ctx context.Context, db *sql.DB, loads []load) (bool, error)

@@ -5,7 +5,6 @@ import (
 	"database/sql"
 	"encoding/json"
 	"errors"
-	"strings"
 	"time"
 
 	"github.com/formsieve/formsieve/internal/fields"
@@ -43,7 +42,12 @@ type Submission struct {
 	Outbox []Delivery
 
 	IP, UserAgent, Referrer string
+
+	size int
 }
+
+// Cursor is the place just below it.
+func (s Submission) Cursor() Cursor { return Cursor{Time: s.CreatedAt, ID: s.ID} }
 
 // File describes an attachment. Its JSON is a stored format.
 type File struct {
@@ -64,6 +68,7 @@ func scanSubmission(rows *sql.Rows) (s Submission, err error) {
 	if err != nil {
 		return s, err
 	}
+	s.size = len(data) + len(analysis) + len(s.Evidence)
 	s.Fields, err = fields.Decode(data)
 	return s, errors.Join(err, json.Unmarshal(tags, &s.Tags), json.Unmarshal(files, &s.Files), json.Unmarshal(analysis, &s.Report))
 }
@@ -74,7 +79,7 @@ func (s *Store) Submission(ctx context.Context, formID, id string) (Submission, 
 }
 
 func findSubmission(ctx context.Context, db querier, formID, id string) (Submission, error) {
-	return one(ctx, db, scanSubmission, "SELECT "+submissionColumns+" FROM submissions WHERE id = $1 AND form_id = $2", storable(id), formID)
+	return one(ctx, db, scanSubmission, "SELECT "+submissionColumns+" FROM submissions WHERE id = $1 AND form_id = $2 AND status <> 'trash'", storable(id), formID)
 }
 
 // lockSubmission writes first, which locks the row, so that a double click acts once.
@@ -83,36 +88,6 @@ func lockSubmission(ctx context.Context, tx *sql.Tx, formID, id string) (Submiss
 		return Submission{}, err
 	}
 	return findSubmission(ctx, tx, formID, id)
-}
-
-// Filter picks submissions of one form.
-type Filter struct {
-	Statuses []Status
-	// Search holds words that must all appear in the fields.
-	Search string
-	// Since is inclusive and Until is not. A zero time is no bound.
-	Since, Until time.Time
-}
-
-// Submissions lists a page, newest first.
-func (s *Store) Submissions(ctx context.Context, formID string, filter Filter, after Cursor, limit int) ([]Submission, error) {
-	var args arguments
-	where := " WHERE form_id = " + args.add(formID) + args.after(after) + args.search(filter.Search)
-	if !filter.Since.IsZero() {
-		where += " AND created_at >= " + args.add(filter.Since.UnixMicro())
-	}
-	if !filter.Until.IsZero() {
-		where += " AND created_at < " + args.add(filter.Until.UnixMicro())
-	}
-	order := newestFirst + args.add(limit)
-
-	// One short index scan for each status: "status IN (…)" would sort them all.
-	scans := make([]string, len(filter.Statuses))
-	for i, status := range filter.Statuses {
-		scans[i] = "SELECT * FROM (SELECT " + submissionColumns + " FROM submissions" + where +
-			" AND status = " + args.add(string(status)) + order + ") AS page"
-	}
-	return all(ctx, s.read, scanSubmission, strings.Join(scans, " UNION ALL ")+order, args...)
 }
 
 // DeleteSubmission removes a submission. The counts keep it.

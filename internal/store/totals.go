@@ -18,9 +18,9 @@ const (
 func (c counts) addJudgement(s *Submission, n int64) {
 	day := dayOf(s.CreatedAt)
 	wasHeld := s.Report.Action == sieve.Quarantined || s.Report.Action == sieve.Rejected
+	// Only a challenge holds a post that has no points.
+	main := sieve.Signal{Name: "challenge.due", Group: "behavior_anomalies"}
 	if wasHeld {
-		// Only a challenge holds a post that has no points.
-		main := sieve.Signal{Group: "behavior_anomalies"}
 		for _, signal := range s.Report.Signals {
 			if signal.Points > main.Points {
 				main = signal
@@ -31,6 +31,7 @@ func (c counts) addJudgement(s *Submission, n int64) {
 	switch {
 	case s.Reviewed && wasHeld && s.Status == Inbox:
 		c[countKey{s.FormID, day, corrections, released}] += n
+		c[countKey{s.FormID, day, wrongedBy, storable(main.Name)}] += n
 	case s.Reviewed && !wasHeld && s.Status == Spam:
 		c[countKey{s.FormID, day, corrections, missed}] += n
 	}
