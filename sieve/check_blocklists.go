@@ -1,6 +1,10 @@
 package sieve
 
-import "context"
+import (
+	"context"
+
+	"github.com/formsieve/formsieve/internal/origin"
+)
 
 func checkBlockedIP(_ context.Context, p *post) ([]finding, error) {
 	if p.rules.blockedIPs.Contains(p.IP) {
@@ -10,6 +14,13 @@ func checkBlockedIP(_ context.Context, p *post) ([]finding, error) {
 		return []finding{{name: "reputation.listed", atLeast: DefiniteSpam, reason: "This server blocks the sender's address, by " + list}}, nil
 	}
 	return nil, nil
+}
+
+func checkBlockedReferrer(_ context.Context, p *post) ([]finding, error) {
+	if len(p.rules.blockedReferrers) == 0 || !p.rules.blockedReferrers[origin.Of(p.Referrer)] {
+		return nil, nil
+	}
+	return []finding{{name: "reputation.blocked_referrer", atLeast: DefiniteSpam, reason: "The site that it was sent from is on your block list"}}, nil
 }
 
 func checkBlockedEmail(_ context.Context, p *post) ([]finding, error) {

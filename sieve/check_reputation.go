@@ -28,11 +28,7 @@ func (e *Engine) offenceCounters(s Submission, step Step) []Counter {
 	if !ip.IsValid() || ip.IsLoopback() || s.LimitKey != "" || e.rules.Layers.Reputation == Off || e.Trusts(ip) {
 		return nil
 	}
-	bits := 24
-	if ip.Is6() {
-		bits = 48
-	}
-	network := netip.PrefixFrom(ip, bits).Masked().Addr().As16()
+	network := iprange.Network(ip).Addr().As16()
 	return []Counter{
 		{Key: e.sharedKey("address", iprange.Key(ip)), Window: addressFade, Max: maxAddressOffences, Fades: true, Step: step},
 		{Key: e.sharedKey("network", string(network[:])), Window: networkFade, Max: maxNetworkOffences, Fades: true, Step: step},

@@ -29,6 +29,7 @@ var postChecks = []check{
 	{name: "email.mx", layer: layerEmail, run: checkMX, waivable: true},
 	{name: "email.blocklist", layer: layerEmail, run: checkBlockedEmail},
 	{name: "reputation.blocklist", layer: layerReputation, run: checkBlockedIP},
+	{name: "reputation.referrer", layer: layerReputation, run: checkBlockedReferrer},
 	{name: "reputation.ranges", layer: layerReputation, run: checkRanges, waivable: true},
 }
 

@@ -27,6 +27,8 @@ type Policy struct {
 	IPBlocklist          []string `json:"ip_blocklist"`
 	// EmailBlocklist holds addresses and domains.
 	EmailBlocklist []string `json:"email_blocklist"`
+	// ReferrerBlocklist holds whole origins.
+	ReferrerBlocklist []string `json:"referrer_blocklist"`
 
 	// RequireToken holds a post that has no valid token.
 	RequireToken bool `json:"require_token"`
@@ -167,5 +169,6 @@ func DefaultPolicy() Policy {
 		ReferrerWhitelist:    []string{},
 		IPBlocklist:          []string{},
 		EmailBlocklist:       []string{},
+		ReferrerBlocklist:    []string{},
 	}
 }

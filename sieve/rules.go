@@ -30,6 +30,7 @@ type rules struct {
 	blockedIPs       iprange.Set
 	blockedDomains   mailbox.Domains
 	blockedEmails    map[string]bool
+	blockedReferrers origin.Set
 }
 
 const (
@@ -47,7 +48,7 @@ func compile(p Policy) (*rules, error) {
 	r := &rules{
 		Policy: p, decoys: map[string]bool{}, choices: map[string][]string{},
 		linkDomains: mailbox.Domains{}, allowedDomains: mailbox.Domains{}, allowedReferrers: origin.Set{},
-		blockedDomains: mailbox.Domains{}, blockedEmails: map[string]bool{},
+		blockedDomains: mailbox.Domains{}, blockedEmails: map[string]bool{}, blockedReferrers: origin.Set{},
 	}
 	problems.Each("honeypot.fields", p.Honeypot.Fields, r.addDecoy)
 	for _, name := range slices.Sorted(maps.Keys(p.Honeypot.Options)) {
@@ -71,6 +72,7 @@ func compile(p Policy) (*rules, error) {
 	problems.Each("referrer_whitelist", p.ReferrerWhitelist, r.allowedReferrers.Add)
 	problems.Each("ip_blocklist", p.IPBlocklist, r.blockedIPs.Add)
 	problems.Each("email_blocklist", p.EmailBlocklist, r.addBlockedEmail)
+	problems.Each("referrer_blocklist", p.ReferrerBlocklist, r.blockedReferrers.Add)
 	return r, problems.Err()
 }
 

@@ -32,11 +32,12 @@ func (f *workspaceFlags) inWorkspace(ctx context.Context, work func(app.Workspac
 type keyCreate struct {
 	workspaceFlags
 	Scope string `default:"admin" enum:"admin,check" help:"admin can do everything; check can only score."`
+	Name  string `placeholder:"TEXT" help:"What it is for, as lists show it."`
 }
 
 func (c *keyCreate) Run(ctx context.Context) error {
 	return c.inWorkspace(ctx, func(w app.Workspace) error {
-		key, err := w.CreateKey(ctx, c.Scope)
+		key, err := w.CreateKey(ctx, c.Scope, c.Name)
 		if err == nil {
 			fmt.Println(key)
 		}
@@ -52,7 +53,7 @@ func (c *keyList) Run(ctx context.Context) error {
 	return c.inWorkspace(ctx, func(w app.Workspace) error {
 		keys, err := w.Keys(ctx)
 		for _, key := range keys {
-			fmt.Printf("%s\t%s\t%s\n", key.ID, key.Scope, key.CreatedAt.Format(time.RFC3339))
+			fmt.Printf("%s\t%s\t%s\t%s\n", key.ID, key.Scope, key.CreatedAt.Format(time.RFC3339), key.Name)
 		}
 		return err
 	})

@@ -18,6 +18,7 @@ import (
 type commands struct {
 	Serve        serveCommand        `cmd:"" help:"Run the server."`
 	Key          keyCommand          `cmd:"" help:"Manage API keys."`
+	User         userCommand         `cmd:"" help:"Manage the dashboard's users."`
 	Workspace    workspaceCommand    `cmd:"" help:"Manage workspaces."`
 	Score        scoreCommand        `cmd:"" help:"Score each row of some files, with no server."`
 	Eval         evalCommand         `cmd:"" help:"Measure the filter on rows that have a _label, spam or ham."`

@@ -119,6 +119,11 @@ func listen(ctx context.Context, flag, address string) (net.Listener, error) {
 // welcome goes to standard output, apart from the log.
 func (f *storeFlags) welcome(ctx context.Context, a *app.App, c web.Config) {
 	text := "Formsieve is running at " + c.BaseURL + "\n"
+	if link, _ := a.FirstOwnerLink(ctx); link != "" { // an error is logged
+		text += "  Make your login:  " + link + "\n"
+	} else {
+		text += "  Dashboard:        " + c.BaseURL + "/dashboard\n"
+	}
 	if _, err := a.PublicForm(ctx, app.DefaultForm); err == nil {
 		if c.Demo != intake.DemoOff {
 			text += "  Try a form:       " + c.BaseURL + "/demo\n"

@@ -7,6 +7,7 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/formsieve/formsieve/internal/invalid"
@@ -61,11 +62,18 @@ func (a *App) Authenticate(ctx context.Context, key string) (Workspace, string, 
 }
 
 // CreateKey returns a new API key, which cannot be shown again.
-func (w Workspace) CreateKey(ctx context.Context, scope string) (string, error) {
+func (w Workspace) CreateKey(ctx context.Context, scope, name string) (string, error) {
+	var problems invalid.Problems
+	if name != "" {
+		name = cleanName("name", name, &problems)
+	}
+	if problems.OneOf("scope", scope, ScopeAdmin, ScopeCheck); problems != nil {
+		return "", invalidError(problems)
+	}
 	// Lower case and fit for a DNS label, as some clients put the key in the host name.
 	key := strings.ToLower("fs-" + rand.Text()[:keyIDLength-3] + rand.Text())
 	err := w.app.Store.AddKey(ctx, store.Key{
-		ID: key[:keyIDLength], WorkspaceID: w.id, Hash: hashKey(key), Scope: scope, CreatedAt: w.app.Now(),
+		ID: key[:keyIDLength], WorkspaceID: w.id, Hash: hashKey(key), Scope: scope, Name: name, CreatedAt: w.app.Now(),
 	})
 	return key, w.app.failure(err, "")
 }
@@ -76,13 +84,25 @@ func (w Workspace) Keys(ctx context.Context) ([]store.Key, error) {
 	return keys, w.app.failure(err, "")
 }
 
+// RevokeKey takes the ID of one of the workspace's keys.
+func (w Workspace) RevokeKey(ctx context.Context, id string) error {
+	keys, err := w.Keys(ctx)
+	if err != nil {
+		return err
+	}
+	if !slices.ContainsFunc(keys, func(k store.Key) bool { return k.ID == id }) {
+		return notFound("key")
+	}
+	return w.app.RevokeKey(ctx, id)
+}
+
 // RevokeKey takes a whole key or its ID.
 func (a *App) RevokeKey(ctx context.Context, keyOrID string) error {
 	id := strings.TrimSpace(keyOrID)
 	return a.failure(a.Store.DeleteKey(ctx, id[:min(len(id), keyIDLength)]), "key")
 }
 
-// hashKey needs no salt or stretching: a key has 130 random bits beyond its ID.
+// hashKey needs no salt or stretching: what it gets has 130 random bits, or is no secret.
 func hashKey(key string) string {
 	sum := sha256.Sum256([]byte(key))
 	return hex.EncodeToString(sum[:])

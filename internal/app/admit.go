@@ -30,7 +30,7 @@ func (a *App) Admit(ctx context.Context, name string, from Sender, isPost bool) 
 			address = from.LimitKey
 		}
 		counters = append(counters, sieve.Counter{
-			Key: form.ID + "\x00rate_limit\x00" + address, Max: form.Settings.RateLimit, Window: time.Minute, Step: sieve.IfWithin,
+			Key: form.ID + "\x00rate_limit\x00" + address, Max: form.rateLimit, Window: time.Minute, Step: sieve.IfWithin,
 		})
 	}
 	// Counters that cannot be reached must not turn anyone away.

@@ -67,14 +67,14 @@ func (a *App) watchPosts(ctx context.Context, form *Form) error {
 
 // watchRules looks for a broken page: one rule holding the newest posts of many senders.
 func (a *App) watchRules(ctx context.Context, form *Form, posts, delivered int64) error {
-	everywhere := store.Filter{Statuses: []store.Status{store.Inbox, store.Quarantine, store.Spam}, Since: a.Now().Add(-historyDays * day)}
+	everywhere := store.Filter{Statuses: store.Folders(), Since: a.Now().Add(-historyDays * day)}
 	newest, err := a.Store.Submissions(ctx, form.ID, everywhere, store.Cursor{}, maxStreak)
 	if err != nil {
 		return err
 	}
 	caught, senders, passed := map[string]int{}, map[string]bool{}, int64(0)
 	for i, sub := range newest {
-		length, signal := i+1, mainSignal(sub.Report).Name
+		length, signal := i+1, MainSignal(sub.Report).Name
 		if !isHeld(sub.Report) {
 			passed++
 			continue
@@ -136,7 +136,7 @@ func (a *App) watchDelivery(ctx context.Context, d store.Delivery) error {
 	}
 	return a.alert(ctx, form, "deliveries", day, bulletin{
 		Title: "Deliveries keep failing: " + form.Name,
-		Lines: []string{"The posts are safe in Formsieve. Each is tried for three days, and can be sent again through the API after that."},
+		Lines: []string{"The posts are safe in Formsieve. Each is tried for three days, and can be sent again from the form's deliveries after that."},
 		Table: [][2]string{{"To", where}, {"Failing since", d.FailingSince.UTC().Format(timeFormat)}, {"Last error", d.Attempts[len(d.Attempts)-1].Error}},
 	})
 }

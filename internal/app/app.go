@@ -62,6 +62,7 @@ type App struct {
 
 	signingKey []byte
 	mailSlots  chan struct{}
+	hashSlots  chan struct{}
 	forms      *formCache
 	knowledge  knowledge
 	faults     seldom.Gate
@@ -84,6 +85,7 @@ func New(ctx context.Context, c Config) (*App, error) {
 	c.Store.OnCommit = c.Metrics.Commit
 	a := &App{Config: c, forms: newFormCache(), dominance: dominance{streaks: map[string]*streak{}}}
 	a.Outbox, a.mailSlots = a.newOutbox(), make(chan struct{}, mailConnections)
+	a.hashSlots = make(chan struct{}, hashesAtOnce)
 	var err error
 	if a.signingKey, a.IsNew, err = c.Store.SetUp(ctx, seed); err != nil {
 		return nil, fmt.Errorf("cannot set up the store: %w", err)

@@ -2,6 +2,7 @@ package app
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"github.com/formsieve/formsieve/internal/settings"
@@ -10,7 +11,8 @@ import (
 )
 
 const (
-	backtestPage = 200
+	// MaxExpiring is where Expiring stops counting.
+	MaxExpiring = 10_000
 	// backtestTime leaves an answer for the newest posts, where very long ones would run out the call.
 	backtestTime = 20 * time.Second
 	// MaxBacktestChanges is how many changed posts are listed. All are counted.
@@ -25,18 +27,21 @@ type Backtest struct {
 	// NewlyHeld would no longer reach the inbox, and NewlyDelivered would reach it.
 	NewlyHeld, NewlyDelivered int
 	Changes                   []Change
+	// Expiring would be deleted by a shorter retention.
+	Expiring int
 }
 
 // Change is a post that gets another verdict or action.
 type Change struct {
 	Submission store.Submission
+	Summary    Summary
 	From, To   sieve.Report
 }
 
 // Backtest replays a form's newest posts under its settings, and under those
-// with a merge patch applied. Both use the evidence of the day, so that the
-// difference is the patch's alone. It changes nothing.
-func (w Workspace) Backtest(ctx context.Context, formName, patch string, limit int) (result Backtest, err error) {
+// with a change applied. Both use the evidence of the day, so that the
+// difference is the change's alone. It changes nothing.
+func (w Workspace) Backtest(ctx context.Context, formName string, change FormChange, limit int) (result Backtest, err error) {
 	stored, err := w.storedForm(ctx, formName)
 	if err != nil {
 		return result, err
@@ -45,37 +50,49 @@ func (w Workspace) Backtest(ctx context.Context, formName, patch string, limit i
 	if err != nil {
 		return result, err
 	}
-	if err := (FormChange{Settings: patch}).apply(&stored); err != nil {
+	if err := change.apply(&stored); err != nil {
 		return result, err
 	}
 	proposed, err := settings.Load(stored.Kind, stored.Settings)
 	if err != nil {
 		return result, err
 	}
-	engine, err := sieve.New(proposed.Policy, w.app.engineOptions(stored))
+	engine, err := sieve.New(proposed.At(w.app.Now()).Policy, w.app.engineOptions(stored))
 	if err != nil {
 		return result, err
 	}
-
-	filter, after, start := store.Filter{Statuses: []store.Status{store.Inbox, store.Quarantine, store.Spam}}, store.Cursor{}, time.Now()
-	for {
-		page, err := w.app.Store.Submissions(ctx, form.ID, filter, after, backtestPage)
-		if err != nil {
-			return result, w.app.failure(err, "")
-		}
-		for _, sub := range page {
-			if result.Checked == limit || time.Since(start) > backtestTime {
-				return result, nil
-			}
-			if err := result.add(ctx, sub, form.Engine, engine); err != nil {
-				return result, w.app.failure(err, "")
-			}
-			after = store.Cursor{Time: sub.CreatedAt, ID: sub.ID}
-		}
-		if result.Complete = len(page) < backtestPage; result.Complete {
-			return result, nil
-		}
+	if result.Expiring, err = w.expiring(ctx, form, proposed); err != nil {
+		return result, err
 	}
+
+	start, enough := time.Now(), errors.New("enough")
+	err = w.app.Store.Walk(ctx, form.ID, store.Filter{Statuses: store.Folders()}, store.Cursor{}, func(sub store.Submission) error {
+		if result.Checked == limit || time.Since(start) > backtestTime {
+			return enough
+		}
+		return result.add(ctx, sub, form.Engine, engine)
+	})
+	if result.Complete = err == nil; errors.Is(err, enough) {
+		err = nil
+	}
+	return result, w.app.failure(err, "")
+}
+
+// expiring counts the posts that are older than a retention which the proposal shortens.
+func (w Workspace) expiring(ctx context.Context, form *Form, proposed settings.Settings) (total int, err error) {
+	before, after := retentions(form.Settings.Privacy), retentions(proposed.Privacy)
+	before[store.Spam], after[store.Spam] = form.Settings.SpamRetentionDays, proposed.SpamRetentionDays
+	for status, days := range after {
+		if old, limited := before[status]; limited && old <= days {
+			continue
+		}
+		n, err := w.Count(ctx, form, store.Filter{Statuses: []store.Status{status}, Until: w.app.Now().AddDate(0, 0, -days)}, MaxExpiring)
+		if err != nil {
+			return 0, err
+		}
+		total += n
+	}
+	return min(total, MaxExpiring), nil
 }
 
 func (b *Backtest) add(ctx context.Context, sub store.Submission, current, proposed *sieve.Engine) error {
@@ -89,8 +106,9 @@ func (b *Backtest) add(ctx context.Context, sub store.Submission, current, propo
 		return err
 	}
 	if b.Changed++; b.Changed <= MaxBacktestChanges {
-		sub.Fields = nil // they can be large, and the API has them by id
-		b.Changes = append(b.Changes, Change{Submission: sub, From: from, To: to})
+		summary := Summarize(sub)
+		sub.Fields = nil // they can be large
+		b.Changes = append(b.Changes, Change{Submission: sub, Summary: summary, From: from, To: to})
 	}
 	if isHeld(to) && !isHeld(from) {
 		b.NewlyHeld++

@@ -18,7 +18,7 @@ func (a *App) DemoReport(ctx context.Context, id string, asker netip.Addr) (siev
 		return sieve.Report{}, err
 	}
 	sub, err := a.Store.Submission(ctx, form.ID, id)
-	if err == nil && (sub.IP != asker.String() || a.Now().Sub(sub.CreatedAt) > demoReportLife) {
+	if err == nil && ((sub.IP != asker.String() && sub.IP != shorten(asker.String())) || a.Now().Sub(sub.CreatedAt) > demoReportLife) {
 		err = store.ErrNotFound
 	}
 	if err != nil {

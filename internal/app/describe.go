@@ -18,26 +18,21 @@ const timeFormat = "2 Jan 2006, 15:04 UTC"
 func describe(form *Form, sub store.Submission) deliver.Notice {
 	n := deliver.Notice{
 		Title:  cmp.Or(deliver.OneLine(sub.Fields.Get("_subject"), 150), "New message: "+form.Name),
-		Items:  itemsOf(sub),
+		Items:  Items(sub),
 		Footer: fmt.Sprintf("Sent through the form “%s” on %s. Reference %s.", deliver.OneLine(form.Name, 40), sub.CreatedAt.UTC().Format(timeFormat), sub.ID),
 	}
-	if slices.Contains(sub.Tags, flaggedTag) {
+	if slices.Contains(sub.Tags, FlaggedTag) {
 		n.Title = "[Possible spam] " + n.Title
 		n.Warning = fmt.Sprintf("This message was flagged as possible spam, with a score of %d of 100.", sub.Report.TotalScore)
 	}
 	return n
 }
 
-// itemsOf lists the fields in order. A repeated field is one item, where it first stood.
-func itemsOf(sub store.Submission) (items []deliver.Item) {
-	places := map[string]int{}
-	for name, value := range sub.Fields.Leaves() {
+// Items lists the fields in order, and then the files.
+func Items(sub store.Submission) (items []deliver.Item) {
+	for name, value := range sub.Fields.Joined() {
 		label := strings.TrimSuffix(name, "[]")
-		if i, repeated := places[label]; repeated {
-			items[i].Value += "\n" + value
-			continue
-		}
-		switch places[label] = len(items); label {
+		switch label {
 		case "_subject":
 			label = "Subject"
 		case "_replyto":
@@ -51,11 +46,16 @@ func itemsOf(sub store.Submission) (items []deliver.Item) {
 	return items
 }
 
+// SenderOf returns the email address that a post was sent from, or "".
+func (f *Form) SenderOf(sub store.Submission) string {
+	address, _ := f.Engine.Sender(postOf(sub).submission())
+	return address
+}
+
 // replyTo prefers _replyto, which the page has set for this very purpose.
 func replyTo(form *Form, sub store.Submission) string {
 	chosen, _ := form.Engine.Sender(sieve.Submission{Fields: []sieve.Field{{Name: "_replyto", Value: sub.Fields.Get("_replyto")}}})
-	found, _ := form.Engine.Sender(postOf(sub).submission())
-	address := cmp.Or(chosen, found)
+	address := cmp.Or(chosen, form.SenderOf(sub))
 	// A header with a name that is not ASCII needs an extension that many servers lack.
 	if strings.ContainsFunc(address, func(r rune) bool { return r > '~' }) {
 		return ""

@@ -69,12 +69,12 @@ func (a *App) digestNotice(ctx context.Context, form *Form, b bulletin) (n deliv
 	slices.SortStableFunc(held, func(a, b store.Submission) int { return a.Report.TotalScore - b.Report.TotalScore })
 	for _, sub := range held[:min(len(held), digestSize)] {
 		var values []string
-		for _, item := range itemsOf(sub) {
+		for _, item := range Items(sub) {
 			values = append(values, deliver.OneLine(item.Value, 200))
 		}
 		n.Items = append(n.Items, deliver.Item{
 			Label: fmt.Sprintf("%s, score %d", sub.CreatedAt.Format(timeFormat), sub.Report.TotalScore),
-			Value: defang.Replace(deliver.OneLine(strings.Join(values, " · "), 320) + "\nWhy: " + deliver.OneLine(mainSignal(sub.Report).Reason, 200)),
+			Value: defang.Replace(deliver.OneLine(strings.Join(values, " · "), 320) + "\nWhy: " + deliver.OneLine(MainSignal(sub.Report).Reason, 200)),
 			Link:  a.BaseURL + "/release/" + a.seal("release", releaseLink{form.ID, sub.ID, a.Now().Add(releaseLinkLife).Unix()}), LinkText: "Read and release",
 		})
 	}
@@ -84,8 +84,8 @@ func (a *App) digestNotice(ctx context.Context, form *Form, b bulletin) (n deliv
 // defang keeps spam's links from being clicked, or from getting the digest itself filtered.
 var defang = strings.NewReplacer("://", "[:]//", "www.", "www[.]")
 
-// mainSignal is the one that did most to hold a post.
-func mainSignal(report sieve.Report) (main sieve.Signal) {
+// MainSignal is the one that did most to hold a post.
+func MainSignal(report sieve.Report) (main sieve.Signal) {
 	for _, signal := range report.Signals {
 		if signal.Points > main.Points || (strings.HasPrefix(signal.Name, "challenge.") && report.Verdict != sieve.LikelySpam && report.Verdict != sieve.DefiniteSpam) {
 			main = signal
@@ -116,7 +116,7 @@ func (a *App) Release(ctx context.Context, link string, confirmed bool) (Held, e
 		return Held{}, &Error{Code: NotFound, Message: "This link is not whole. Copy all of it from the mail."}
 	}
 	if a.Now().Unix() > l.Expires {
-		return Held{}, &Error{Code: NotFound, Message: "This link has expired. The message has not been changed, and can still be released through the API."}
+		return Held{}, &Error{Code: NotFound, Message: "This link has expired. The message has not been changed, and can still be released in the dashboard."}
 	}
 	stored, formErr := a.Store.Form(ctx, l.Form)
 	sub, err := a.Store.Submission(ctx, l.Form, l.ID)
@@ -126,5 +126,5 @@ func (a *App) Release(ctx context.Context, link string, confirmed bool) (Held, e
 	if confirmed && sub.Status == store.Quarantine {
 		sub, err = Workspace{app: a, id: stored.WorkspaceID}.Mark(ctx, l.Form, l.ID, false)
 	}
-	return Held{FormName: stored.Name, Status: sub.Status, Items: itemsOf(sub), Reason: mainSignal(sub.Report).Reason}, err
+	return Held{FormName: stored.Name, Status: sub.Status, Items: Items(sub), Reason: MainSignal(sub.Report).Reason}, err
 }

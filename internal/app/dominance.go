@@ -40,7 +40,7 @@ func (d *dominance) note(formID string, post Post, report sieve.Report) (signal 
 		return "", false
 	}
 
-	signal = mainSignal(report).Name
+	signal = MainSignal(report).Name
 	s := d.streaks[formID]
 	if s == nil || s.signal != signal {
 		s = &streak{signal: signal}

@@ -28,9 +28,16 @@ type Form struct {
 	// DeviceSalt is "" unless the form counts devices.
 	DeviceSalt string
 
-	revision int64
-	rules    automation.Rules
+	// Launching says that the engine and rateLimit have the raised limits.
+	Launching bool
+
+	rateLimit int
+	revision  int64
+	rules     automation.Rules
 }
+
+// Path is where the dashboard shows it. Mails hold it, so it must go on working.
+func (f *Form) Path() string { return "/dashboard/forms/" + f.ID }
 
 const (
 	// formLife is how long a change made by another process can go unnoticed.
@@ -74,6 +81,10 @@ func (a *App) PublicForm(ctx context.Context, name string) (*Form, error) {
 	if form == nil {
 		return nil, notFound("form")
 	}
+	if form.Launching && !a.Now().Before(form.Settings.Launch.End()) {
+		a.forms.forget(name)
+		return a.PublicForm(ctx, name)
+	}
 	return form, nil
 }
 
@@ -92,7 +103,7 @@ func (a *App) loadForm(ctx context.Context, name string) (form *Form, err error)
 }
 
 func (a *App) compile(stored store.Form) (*Form, error) {
-	if form, ok := a.forms.compiled.GetIfPresent(stored.ID); ok && form.revision == stored.Revision {
+	if form, ok := a.forms.compiled.GetIfPresent(stored.ID); ok && form.revision == stored.Revision && (!form.Launching || a.Now().Before(form.Settings.Launch.End())) {
 		return form, nil
 	}
 	form := &Form{
@@ -101,7 +112,10 @@ func (a *App) compile(stored store.Form) (*Form, error) {
 	}
 	var loadErr, engineErr, rulesErr error
 	form.Settings, loadErr = settings.Load(stored.Kind, stored.Settings)
-	form.Engine, engineErr = sieve.New(form.Settings.Policy, a.engineOptions(stored))
+	now := a.Now()
+	inForce := form.Settings.At(now)
+	form.Launching, form.rateLimit = now.Before(inForce.Launch.End()), inForce.RateLimit
+	form.Engine, engineErr = sieve.New(inForce.Policy, a.engineOptions(stored))
 	form.rules, rulesErr = automation.Compile(form.Settings)
 	if form.Settings.RateLimits.PerDeviceDay > 0 {
 		form.DeviceSalt = hex.EncodeToString(a.derive("device " + form.ID)[:8])

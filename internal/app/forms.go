@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"strings"
 	"time"
 
@@ -123,6 +124,11 @@ func (w Workspace) Forms(ctx context.Context, after store.Cursor, limit int) ([]
 		}
 	}
 	return forms, nil
+}
+
+// AllForms lists every form, newest first.
+func (w Workspace) AllForms(ctx context.Context) ([]*Form, error) {
+	return w.Forms(ctx, store.Cursor{}, math.MaxInt32)
 }
 
 // storedForm is the one door to a form's data, and so the seal between workspaces.

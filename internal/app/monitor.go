@@ -110,6 +110,7 @@ func (a *App) sendNotice(ctx context.Context, form *Form, d store.Delivery) erro
 			return err
 		}
 	}
+	n.Link, n.LinkText = a.BaseURL+form.Path(), "Open the form in Formsieve"
 	n.Footer = fmt.Sprintf("From Formsieve at %s, about the form “%s”. Its monitoring settings turn this mail off.", a.BaseURL, form.Name)
 	return a.Mailer.Send(ctx, deliver.Mail{ID: d.ID, To: d.Destination, Date: d.CreatedAt, Subject: n.Title, Notice: n})
 }

@@ -70,6 +70,9 @@ func listsAddress(addresses []string, d store.Delivery) bool {
 
 func (a *App) sendPost(ctx context.Context, form *Form, d store.Delivery, sub store.Submission, event string) error {
 	destinations, notice := form.Settings.Destinations(), describe(form, sub)
+	if d.SubmissionID != "" {
+		notice.Link, notice.LinkText = a.BaseURL+form.Path()+"/posts/"+sub.ID, "Open in Formsieve"
+	}
 	if d.Kind == kindEmail {
 		if !listsAddress(append(destinations.Emails, form.Settings.Monitoring.Emails...), d) {
 			return destinationRemoved

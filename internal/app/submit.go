@@ -13,8 +13,8 @@ import (
 	"github.com/formsieve/formsieve/sieve"
 )
 
-// flaggedTag marks a post that reached the inbox under suspicion.
-const flaggedTag = "potential_spam"
+// FlaggedTag marks a post that reached the inbox under suspicion.
+const FlaggedTag = "potential_spam"
 
 const maxHeaderBytes = 2048
 
@@ -154,6 +154,9 @@ func (a *App) record(form *Form, post Post, receipt sieve.Receipt) store.Submiss
 	if post.IP.IsValid() {
 		sub.IP = post.IP.String()
 	}
+	if form.Settings.Privacy.ShortenIPs {
+		sub.IP = shorten(sub.IP)
+	}
 	file(&sub, receipt.Report)
 	return sub
 }
@@ -164,7 +167,7 @@ func file(sub *store.Submission, report sieve.Report) {
 	switch report.Action {
 	case sieve.Processed:
 	case sieve.Flagged:
-		sub.Tags = []string{flaggedTag}
+		sub.Tags = []string{FlaggedTag}
 	case sieve.Quarantined:
 		sub.Status = store.Quarantine
 	case sieve.Rejected:

@@ -25,8 +25,8 @@ func (a *App) KeepSweeping(ctx context.Context) {
 	})
 }
 
-// Sweep deletes spam whose retention has ended, old deliveries and the posts of
-// deleted forms, unless another node is doing so. Quarantine never expires.
+// Sweep deletes what has outlived its retention, and the posts of deleted
+// forms, unless another node is doing so.
 func (a *App) Sweep(ctx context.Context) error {
 	_, err := a.Store.Exclusively(ctx, "sweep", a.Now(), sweepLease, a.sweep)
 	return err
@@ -48,9 +48,11 @@ func (a *App) sweep(ctx context.Context) error {
 		if n > 0 {
 			a.Log.Info("spam expired", "form", f.Slug, "deleted", n)
 		}
-		if err = errors.Join(err, a.Store.ExpireDeliveries(ctx, f.ID, a.Now().Add(-deliveryRetention))); err != nil {
+		err = errors.Join(err, a.Store.ExpireDeliveries(ctx, f.ID, a.Now().Add(-deliveryRetention)),
+			a.Store.EmptyTrash(ctx, f.ID, a.Now().Add(-undoLife)), a.keepPrivate(ctx, f, s.Privacy))
+		if err != nil {
 			return err
 		}
 	}
-	return errors.Join(append(failures, a.Store.ExpireAllowances(ctx, a.Now()), a.Store.SweepDeletedForms(ctx, a.Now()))...)
+	return errors.Join(append(failures, a.Store.ExpireAllowances(ctx, a.Now()), a.Store.ExpireLogins(ctx, a.Now()), a.Store.SweepDeletedForms(ctx, a.Now()))...)
 }

@@ -3,6 +3,7 @@ package app
 import (
 	"context"
 	"net/netip"
+	"slices"
 
 	"github.com/google/uuid"
 
@@ -11,7 +12,7 @@ import (
 	"github.com/formsieve/formsieve/sieve"
 )
 
-// Only what is in this file teaches the filter, and all of it is an owner's doing.
+// Only an owner's doing teaches the filter.
 
 // Mark moves a submission to the spam folder, or releases it to the inbox, and
 // teaches the workspace. Putting it back where the filter had it takes the
@@ -21,14 +22,18 @@ func (w Workspace) Mark(ctx context.Context, formName, id string, isSpam bool) (
 	if err != nil {
 		return store.Submission{}, err
 	}
-	d := store.Decision{FormID: form.ID, ID: id, To: store.Inbox, DropTag: flaggedTag, Now: w.app.Now()}
+	d := store.Decision{FormID: form.ID, ID: id, To: store.Inbox, Now: w.app.Now()}
 	if isSpam {
 		d.To = store.Spam
 	}
 	d.Teach = func(before store.Submission) store.Teaching {
 		return store.Teaching{Lesson: w.lesson(form, before.ID, postOf(before), isSpam), TakeBack: before.Reviewed && isHeld(before.Report) == isSpam}
 	}
-	d.Moved = func(sub *store.Submission) { w.app.route(form, sub) }
+	d.Edit = func(sub *store.Submission, from store.Status) {
+		if sub.Tags = slices.DeleteFunc(sub.Tags, func(tag string) bool { return tag == FlaggedTag }); from != sub.Status {
+			w.app.route(form, sub)
+		}
+	}
 	sub, changed, err := w.app.Store.Review(ctx, d)
 	if err == nil && changed {
 		w.app.wake(sub.Outbox)

@@ -16,7 +16,9 @@ type Notice struct {
 	Warning string
 	Intro   []string
 	Items   []Item
-	Footer  string
+	// Link, if set, follows the items in a mail.
+	Link, LinkText string
+	Footer         string
 }
 
 // Item is a labelled value, with a button if it has a Link.

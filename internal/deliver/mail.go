@@ -76,6 +76,9 @@ func (n Notice) text() string {
 		}
 		add(part)
 	}
+	if n.Link != "" {
+		add(n.LinkText + ": " + n.Link)
+	}
 	add(n.Footer)
 	return strings.Join(parts, "\n\n") + "\n"
 }

@@ -20,11 +20,22 @@ type Settings struct {
 	Challenge          Challenge     `json:"challenge"`
 	AllowedOrigins     []string      `json:"allowed_origins"`
 	RedirectURL        string        `json:"redirect_url"`
-	Uploads            Uploads       `json:"uploads"`
-	Notify             Notify        `json:"notify"`
-	Automations        []Automation  `json:"automations"`
-	Autoresponder      Autoresponder `json:"autoresponder"`
-	Monitoring         Monitoring    `json:"monitoring"`
+	// Service is the hosted service whose special fields count on the form's own address too.
+	Service       string        `json:"service" enum:"none,formspree,web3forms,formsubmit,netlify,formspark"`
+	Uploads       Uploads       `json:"uploads"`
+	Notify        Notify        `json:"notify"`
+	Automations   []Automation  `json:"automations"`
+	Autoresponder Autoresponder `json:"autoresponder"`
+	Monitoring    Monitoring    `json:"monitoring"`
+	Launch        Launch        `json:"launch"`
+	Privacy       Privacy       `json:"privacy"`
+}
+
+// Privacy limits what is kept. Zero days keep a post until it is deleted.
+type Privacy struct {
+	RetentionDays  int  `json:"retention_days"`
+	QuarantineDays int  `json:"quarantine_days"`
+	ShortenIPs     bool `json:"shorten_ips"`
 }
 
 // ResponseDelay is the tarpit.
@@ -72,9 +83,11 @@ func defaults(kind string, rateLimit int) Settings {
 		MinIntervalSeconds: 30,
 		Challenge:          Challenge{Mode: ChallengeOff, Provider: "altcha"},
 		AllowedOrigins:     []string{},
+		Service:            "none",
 		Uploads:            Uploads{Enabled: true, Types: []string{}, QuotaMiB: 1024},
 		Notify:             Notify{Emails: []string{}, Webhooks: []Webhook{}},
 		Automations:        []Automation{},
+		Launch:             Launch{Factor: 10},
 		Autoresponder: Autoresponder{
 			Subject: "We have your message", Message: "Thank you for writing to us. We will answer as soon as we can.", DailyLimit: 100,
 		},

@@ -34,6 +34,7 @@ func validate(s Settings, problems *invalid.Problems) {
 			}
 		}
 	}
+	problems.OneOf("service", s.Service, "none", "formspree", "web3forms", "formsubmit", "netlify", "formspark")
 	problems.Each("allowed_origins", s.AllowedOrigins, origin.Set{}.Add)
 	if s.RedirectURL != "" {
 		validateURL("redirect_url", s.RedirectURL, problems)
@@ -42,6 +43,9 @@ func validate(s Settings, problems *invalid.Problems) {
 	validateNotify("notify", s.Notify, problems)
 	validateAutomations(s.Automations, problems)
 	validateMail(s, problems)
+	s.Launch.validate(problems)
+	problems.Between("privacy.retention_days", s.Privacy.RetentionDays, 0, maxRetentionDays)
+	problems.Between("privacy.quarantine_days", s.Privacy.QuarantineDays, 0, maxRetentionDays)
 }
 
 func validateURL(key, value string, problems *invalid.Problems) {

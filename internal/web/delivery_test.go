@@ -3,6 +3,7 @@ package web_test
 import (
 	"fmt"
 	"net/mail"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -86,7 +87,9 @@ func TestOnlyPostsInTheInboxNotifyAndEachOnlyOnce(t *testing.T) {
 	m := o.oneMail("New message: Contact", "name:\n  Mara Lindqvist\n\nemail:", "day:\n  mon\n  thu\n\nnote:")
 	equal(t, "From", m.Get("From"), `"Forms" <forms@shop.example>`)
 	equal(t, "Reply-To is the visitor", strings.HasPrefix(m.Get("Reply-To"), "<mara"), true)
-	equal(t, "links in the mail", strings.Contains(m.Text+m.HTML, "http"), false)
+	links := regexp.MustCompile(`http[^\s"]+`).FindAllString(m.Text+m.HTML, -1)
+	equal(t, "links to the post", fmt.Sprint(len(links), links[0] == links[1], strings.HasSuffix(links[0], "/posts/"+clean.ID)), "2 true true")
+	o.Do("GET", strings.TrimPrefix(links[0], o.URL), "").Expect(303, "/login?next=")
 	shown := strings.TrimSpace(o.API("GET", "/forms/contact/submissions/"+clean.ID, "").Body)
 	if call := o.hook.Calls()[0]; !strings.HasPrefix(call.Body, `{"type":"submission.created","timestamp":"2026-`) || !strings.HasSuffix(call.Body, `"data":`+shown+"}") {
 		t.Errorf("the webhook got %s", call.Body)

@@ -16,6 +16,7 @@ import (
 	"github.com/formsieve/formsieve/internal/iprange"
 	"github.com/formsieve/formsieve/internal/web/api"
 	"github.com/formsieve/formsieve/internal/web/client"
+	"github.com/formsieve/formsieve/internal/web/dashboard"
 	"github.com/formsieve/formsieve/internal/web/intake"
 	"github.com/formsieve/formsieve/internal/web/script"
 )
@@ -42,10 +43,9 @@ type Config struct {
 func Serve(ctx context.Context, listener net.Listener, a *app.App, c Config) error {
 	grace := cmp.Or(c.BodyGrace, defaultBodyGrace)
 	mux := http.NewServeMux()
-	(&intake.Handler{
-		App: a, BaseURL: c.BaseURL, Demo: c.Demo, BodyGrace: grace, Stopping: ctx.Done(),
-		Clients: &client.Finder{Trusted: c.TrustedProxies, Configured: c.ProxiesConfigured, Log: a.Log, Now: a.Now},
-	}).Register(mux)
+	clients := &client.Finder{Trusted: c.TrustedProxies, Configured: c.ProxiesConfigured, Log: a.Log, Now: a.Now}
+	(&intake.Handler{App: a, BaseURL: c.BaseURL, Demo: c.Demo, BodyGrace: grace, Stopping: ctx.Done(), Clients: clients}).Register(mux)
+	dashboard.Register(mux, a, clients)
 	script.Register(mux)
 	api.Register(mux, a, c.BaseURL)
 	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { writeHealth(w, nil) })

@@ -52,6 +52,8 @@ func Register(mux *http.ServeMux, a *app.App, baseURL string) {
 	registerWorkspace(api)
 	registerBacktest(api)
 	registerDeliveries(api)
+	registerExport(api)
+	registerPrivacy(api)
 	mux.Handle(prefix+"/", unknownRoute(mux))
 }
 

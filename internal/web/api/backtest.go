@@ -42,7 +42,7 @@ func registerBacktest(api huma.API) {
 	}
 	handle(api, operation("backtest", http.MethodPost, "/forms/{form}/backtest", "See which stored posts other settings would change"),
 		func(ctx context.Context, w app.Workspace, in *request) (*reply[backtest], error) {
-			result, err := w.Backtest(ctx, in.Form, string(in.Body.Settings.RawMessage), in.Body.Limit)
+			result, err := w.Backtest(ctx, in.Form, app.FormChange{Settings: string(in.Body.Settings.RawMessage)}, in.Body.Limit)
 			shown := backtest{
 				Checked: result.Checked, Complete: result.Complete, Changed: result.Changed,
 				NewlyHeld: result.NewlyHeld, NewlyDelivered: result.NewlyDelivered, Changes: []backtestChange{},

@@ -9,15 +9,17 @@ import (
 
 // Filter is the query that picks submissions. huma needs it exported to embed it.
 type Filter struct {
-	IsSpam bool   `query:"is_spam" doc:"true lists quarantine and spam in place of the inbox."`
-	Status string `query:"status" enum:"inbox,quarantine,spam" doc:"Overrides is_spam."`
-	Search string `query:"q" maxLength:"200" doc:"Words that must all appear in the fields. Case and accents do not matter."`
-	Since  string `query:"since" doc:"An RFC 3339 time, or a UTC date. Inclusive."`
-	Until  string `query:"until" doc:"An RFC 3339 time, which is exclusive, or a UTC date, which is included whole."`
+	IsSpam   bool   `query:"is_spam" doc:"true lists quarantine and spam in place of the inbox."`
+	Status   string `query:"status" enum:"inbox,quarantine,spam" doc:"Overrides is_spam."`
+	Search   string `query:"q" maxLength:"200" doc:"Words that must all appear in the fields. Case and accents do not matter."`
+	Category string `query:"category" enum:"sales,support,billing,job,feedback,other"`
+	Tag      string `query:"tag" maxLength:"64"`
+	Since    string `query:"since" doc:"An RFC 3339 time, or a UTC date. Inclusive."`
+	Until    string `query:"until" doc:"An RFC 3339 time, which is exclusive, or a UTC date, which is included whole."`
 }
 
 func (f Filter) filter() (filter store.Filter, err error) {
-	filter = store.Filter{Statuses: []store.Status{store.Inbox}, Search: f.Search}
+	filter = store.Filter{Statuses: []store.Status{store.Inbox}, Search: f.Search, Category: f.Category, Tag: f.Tag}
 	if f.Status != "" {
 		filter.Statuses = []store.Status{store.Status(f.Status)}
 	} else if f.IsSpam {

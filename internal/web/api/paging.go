@@ -1,11 +1,6 @@
 package api
 
 import (
-	"encoding/base64"
-	"encoding/binary"
-	"regexp"
-	"time"
-
 	"github.com/formsieve/formsieve/internal/store"
 )
 
@@ -24,9 +19,9 @@ type list[T any] struct {
 func paginate[Row, T any](p Paging, fetch func(after store.Cursor, limit int) ([]Row, error),
 	show func(Row) T, place func(Row) store.Cursor,
 ) (*reply[list[T]], error) {
-	after, err := decodeCursor(p.Cursor)
-	if err != nil {
-		return nil, err
+	after, ok := store.ParseCursor(p.Cursor)
+	if !ok {
+		return nil, badValue("query.cursor", "is not a next_cursor that this API gave")
 	}
 	rows, err := fetch(after, p.Limit+1)
 	if err != nil {
@@ -35,28 +30,10 @@ func paginate[Row, T any](p Paging, fetch func(after store.Cursor, limit int) ([
 	page := list[T]{Data: []T{}}
 	if len(rows) > p.Limit {
 		rows = rows[:p.Limit]
-		page.NextCursor = new(encodeCursor(place(rows[p.Limit-1])))
+		page.NextCursor = new(place(rows[p.Limit-1]).String())
 	}
 	for _, row := range rows {
 		page.Data = append(page.Data, show(row))
 	}
 	return &reply[list[T]]{page}, nil
-}
-
-func encodeCursor(c store.Cursor) string {
-	return base64.RawURLEncoding.EncodeToString(append(binary.BigEndian.AppendUint64(nil, uint64(c.Time.UnixMicro())), c.ID...))
-}
-
-var idShape = regexp.MustCompile(`^[\w-]{20,80}$`)
-
-func decodeCursor(s string) (store.Cursor, error) {
-	if s == "" {
-		return store.Cursor{}, nil
-	}
-	if raw, err := base64.RawURLEncoding.DecodeString(s); err == nil && len(raw) > 8 {
-		if idShape.Match(raw[8:]) {
-			return store.Cursor{Time: time.UnixMicro(int64(binary.BigEndian.Uint64(raw))), ID: string(raw[8:])}, nil
-		}
-	}
-	return store.Cursor{}, badValue("query.cursor", "is not a next_cursor that this API gave")
 }

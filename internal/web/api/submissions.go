@@ -38,7 +38,7 @@ func registerSubmissions(api huma.API) {
 			}
 			return paginate(in.Paging, func(after store.Cursor, limit int) ([]store.Submission, error) {
 				return w.Submissions(ctx, in.Form, filter, after, limit)
-			}, app.Show, func(s store.Submission) store.Cursor { return store.Cursor{Time: s.CreatedAt, ID: s.ID} })
+			}, app.Show, store.Submission.Cursor)
 		})
 
 	handle(api, operation("get-submission", http.MethodGet, one, "Get a submission"),

@@ -7,6 +7,7 @@ import (
 	"net/netip"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/formsieve/formsieve/internal/app"
@@ -25,6 +26,20 @@ type Finder struct {
 	Now        func() time.Time
 
 	warned seldom.Gate
+	last   atomic.Pointer[warning]
+}
+
+type warning struct {
+	text string
+	at   time.Time
+}
+
+// Warning says what was wrong with a proxy in the last day, or is "".
+func (f *Finder) Warning() string {
+	if w := f.last.Load(); w != nil && f.Now().Sub(w.at) < 24*time.Hour {
+		return w.text
+	}
+	return ""
 }
 
 // Sender reads X-Forwarded-For from the right, through trusted hops only.
@@ -77,5 +92,6 @@ func isLocal(ip netip.Addr) bool {
 func (f *Finder) warn(peer netip.Addr, message string) {
 	if f.warned.Open(f.Now(), warningPause) {
 		f.Log.Warn(message, "proxy", peer.String())
+		f.last.Store(&warning{strings.ToUpper(message[:1]) + message[1:] + ". Its address is " + peer.String() + ".", f.Now()})
 	}
 }

@@ -93,7 +93,7 @@ func (s *Site) NewKey(workspace, scope string) string {
 	s.T.Helper()
 	w, err := s.App.Workspace(s.T.Context(), workspace)
 	check(s.T, err)
-	key, err := w.CreateKey(s.T.Context(), scope)
+	key, err := w.CreateKey(s.T.Context(), scope, "")
 	check(s.T, err)
 	return key
 }

@@ -1,0 +1,98 @@
+package app
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/formsieve/formsieve/internal/store"
+)
+
+// Act is something that an owner does to posts.
+type Act string
+
+// The acts.
+const (
+	Approve Act = "approve"
+	Reject  Act = "reject"
+	Delete  Act = "delete"
+)
+
+// undoLife is also how long a deleted post stays on disk.
+const undoLife = 10 * time.Minute
+
+// undo says how posts were before an act.
+type undo struct {
+	Act     Act
+	Expires int64
+	Posts   []placement
+}
+
+type placement struct {
+	ID                string
+	Status            store.Status
+	Reviewed, Flagged bool
+}
+
+// Apply acts on each of the posts that is still there. It returns how many that
+// were, and a ticket for Undo, also if it then fails.
+func (w Workspace) Apply(ctx context.Context, form *Form, act Act, ids []string) (n int, ticket string, err error) {
+	u := undo{Act: act, Expires: w.app.Now().Add(undoLife).Unix()}
+	for _, id := range ids {
+		var before store.Submission
+		if before, err = w.Submission(ctx, form.ID, id); err == nil && act == Delete {
+			before, err = w.app.Store.Discard(ctx, form.ID, id, w.app.Now())
+		} else if err == nil {
+			_, err = w.Mark(ctx, form.ID, id, act == Reject)
+		}
+		if err = w.app.failure(err, "submission"); isMissing(err) {
+			err = nil
+			continue
+		} else if err != nil {
+			break
+		}
+		u.Posts = append(u.Posts, placement{before.ID, before.Status, before.Reviewed, slices.Contains(before.Tags, FlaggedTag)})
+	}
+	return len(u.Posts), w.app.seal("undo "+form.ID, u), err
+}
+
+func isMissing(err error) bool { return err != nil && AsError(err).Code == NotFound }
+
+// Undo puts posts back, and takes back what they taught. It cannot recall a notification.
+func (w Workspace) Undo(ctx context.Context, form *Form, ticket string) error {
+	var u undo
+	if !w.app.unseal("undo "+form.ID, ticket, &u) || w.app.Now().Unix() > u.Expires {
+		return &Error{Code: Conflict, Message: "It is too late to undo that."}
+	}
+	for _, p := range u.Posts {
+		var err error
+		if u.Act == Delete {
+			err = w.app.Store.Recover(ctx, form.ID, p.ID, p.Status, w.app.Now())
+		} else {
+			err = w.putBack(ctx, form, p)
+		}
+		if err = w.app.failure(err, "submission"); err != nil && !isMissing(err) {
+			return err
+		}
+	}
+	return nil
+}
+
+func (w Workspace) putBack(ctx context.Context, form *Form, p placement) error {
+	isSpam := p.Status == store.Spam
+	sub, changed, err := w.app.Store.Review(ctx, store.Decision{
+		FormID: form.ID, ID: p.ID, To: p.Status, Unreviewed: !p.Reviewed, Now: w.app.Now(),
+		Teach: func(now store.Submission) store.Teaching {
+			return store.Teaching{Lesson: w.lesson(form, p.ID, postOf(now), isSpam), TakeBack: !p.Reviewed || isHeld(now.Report) == isSpam}
+		},
+		Edit: func(sub *store.Submission, _ store.Status) {
+			if p.Flagged && !slices.Contains(sub.Tags, FlaggedTag) {
+				sub.Tags = append(sub.Tags, FlaggedTag)
+			}
+		},
+	})
+	if err == nil && changed {
+		w.learnt(ctx, form, postOf(sub).IP, isSpam && p.Reviewed)
+	}
+	return err
+}

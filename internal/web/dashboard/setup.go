@@ -1,0 +1,44 @@
+package dashboard
+
+import (
+	"fmt"
+	"html"
+
+	"github.com/formsieve/formsieve/internal/app"
+	"github.com/formsieve/formsieve/internal/store"
+)
+
+type setupPage struct {
+	Tag, HTML, Address string
+	// Newest has the form's newest post, if it has any.
+	Newest []store.Submission
+	Trials []app.Trial
+}
+
+const sampleForm = `<form method="post" action="%s">
+  <p><label>Name <input name="name" autocomplete="name"></label></p>
+  <p><label>Email <input name="email" type="email" autocomplete="email" required></label></p>
+  <p><label>Message <textarea name="message" required></textarea></label></p>
+  <button>Send</button>
+</form>
+%s`
+
+func (p setupPage) show(v *visit) (err error) {
+	p.Address = v.app.BaseURL + "/f/" + v.Form.Slug
+	p.Tag = fmt.Sprintf(`<script src="%s/intake.js" data-form="%s" defer></script>`, html.EscapeString(v.app.BaseURL), v.Form.Slug)
+	p.HTML = fmt.Sprintf(sampleForm, html.EscapeString(p.Address), p.Tag)
+	if p.Newest, err = v.Session.Submissions(v.ctx, v.Form.ID, store.Filter{Statuses: store.Folders()}, store.Cursor{}, 1); err != nil {
+		return err
+	}
+	return v.show("setup", "Set up", p)
+}
+
+func showSetup(v *visit) error { return setupPage{}.show(v) }
+
+func tryProtection(v *visit) error {
+	trials, err := v.Session.TryProtection(v.ctx, v.Form)
+	if err != nil {
+		return v.again(err, showSetup)
+	}
+	return setupPage{Trials: trials}.show(v)
+}

@@ -1,0 +1,66 @@
+// Package download sends files, for the API and the dashboard alike.
+package download
+
+import (
+	"bufio"
+	"mime"
+	"net/http"
+	"time"
+
+	"github.com/formsieve/formsieve/internal/app"
+	"github.com/formsieve/formsieve/internal/store"
+)
+
+// Types gives the media type of each format of export.
+func Types() map[string]string {
+	return map[string]string{
+		app.CSV: "text/csv; charset=utf-8", app.JSONLines: "application/x-ndjson",
+		app.XLSX: "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+	}
+}
+
+// As marks a response as a file to save, and never to show.
+func As(w http.ResponseWriter, name, mediaType string) {
+	h := w.Header()
+	h.Set("Content-Type", mediaType)
+	h.Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": name}))
+	h.Set("X-Content-Type-Options", "nosniff")
+	h.Set("Content-Security-Policy", "default-src 'none'; sandbox")
+}
+
+// stallTime is how long a reader may take no bytes.
+const stallTime = 2 * time.Minute
+
+// stream sets the headers only with the first bytes, so that an early error can still be told.
+type stream struct {
+	w               http.ResponseWriter
+	name, mediaType string
+	started         bool
+}
+
+func (s *stream) Write(p []byte) (int, error) {
+	if !s.started {
+		As(s.w, s.name, s.mediaType)
+		s.started = true
+	}
+	_ = http.NewResponseController(s.w).SetWriteDeadline(time.Now().Add(stallTime)) // at worst there is none
+	return s.w.Write(p)
+}
+
+// Export streams posts. It returns an error only if nothing was sent. After
+// that it breaks the connection, so that half a file cannot pass for a whole one.
+func Export(w http.ResponseWriter, r *http.Request, from app.Workspace, form *app.Form, filter store.Filter, format string) error {
+	s := &stream{w: w, name: form.Slug + "." + format, mediaType: Types()[format]}
+	buffer := bufio.NewWriterSize(s, 64<<10)
+	err := from.Export(r.Context(), form, filter, format, buffer)
+	if err == nil {
+		err = buffer.Flush()
+	}
+	if err == nil {
+		_, err = s.Write(nil)
+	}
+	if err != nil && s.started {
+		panic(http.ErrAbortHandler)
+	}
+	return err
+}
