@@ -25,6 +25,7 @@ var parts = []part{
 	{"delivery", benchDelivery},
 	{"memory", benchMemory},
 	{"scale", benchScale},
+	{"dashboard", benchDashboard},
 }
 
 func main() {

@@ -138,7 +138,7 @@ func storedPost(formID string, n int, at time.Time) store.Submission {
 	sub := store.Submission{
 		ID: uuid.Must(uuid.NewV7()).String(), FormID: formID, CreatedAt: at, Status: store.Inbox,
 		Category: "sales", Evidence: []byte(`{"token":3,"uses":1,"taken":41250,"age":41250}`),
-		IP: "198.51.100.200", UserAgent: userAgent, Referrer: "https://www.larch.example/",
+		IP: fmt.Sprint("198.51.100.", n%250), UserAgent: userAgent, Referrer: "https://www.larch.example/",
 		Fields: fields.List{{Name: "name", Text: "Mara Lindqvist"}, {Name: "email", Text: fmt.Sprintf("mara%d@larch.example", n)}, {Name: "message", Text: message}},
 		Report: sieve.Report{Verdict: sieve.Clean, Action: sieve.Processed, Signals: []sieve.Signal{}},
 	}
@@ -146,6 +146,7 @@ func storedPost(formID string, n int, at time.Time) store.Submission {
 		sub.Status, sub.Report.Verdict = store.Spam, sieve.DefiniteSpam
 		sub.Report.Signals = []sieve.Signal{{Name: "honeypot.filled:_gotcha", Group: "honeypot_filled", Points: 81, Reason: "The hidden field was filled in"}}
 	}
+	sub.Report.TotalScore = n % 101
 	if n%10 == 6 {
 		sub.Status, sub.Report.Verdict = store.Quarantine, sieve.LikelySpam
 	}

@@ -29,6 +29,10 @@ func fill(in *installation, s *server) (otherKey string) {
 	s.API("DELETE", "/forms/gone", "").Expect(204)
 	in.run(0, "fingerprints", "import", exportFrom(in.t), agreed)
 	in.run(0, "workspace", "create", "other")
+	create := in.command(in.t.Context(), "user", "create", "--email", "owner@shop.example")
+	create.Stdin = strings.NewReader(testkit.Password)
+	check(in.t, create.Run())
+	s.Login("owner@shop.example").Press("/dashboard/workspace/invitations", "email", "ines@shop.example").Expect(200)
 	awaitAllSent(s)
 	return in.key("--workspace", "other")
 }

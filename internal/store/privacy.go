@@ -14,8 +14,10 @@ func (s *Store) Mentioning(ctx context.Context, formID string, texts []string) (
 	query := "SELECT " + submissionColumns + " FROM submissions WHERE form_id = " + args.add(formID)
 	conditions := make([]string, len(texts))
 	for i, text := range texts {
-		like := " LIKE " + args.add("%"+likeEscaper.Replace(foldForSearch(text))+"%") + " ESCAPE '!'"
-		conditions[i] = "search" + like + " OR (evidence LIKE '%@%' AND LOWER(evidence)" + like + ")"
+		like := func(text string) string {
+			return " LIKE " + args.add("%"+likeEscaper.Replace(text)+"%") + " ESCAPE '!'"
+		}
+		conditions[i] = "search" + like(foldForSearch(text)) + " OR (evidence LIKE '%@%' AND LOWER(evidence)" + like(text) + ")"
 	}
 	found, err := all(ctx, s.read, scanSubmission, query+" AND ("+strings.Join(conditions, " OR ")+")", args...)
 	for i := range found {

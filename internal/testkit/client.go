@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"net/http"
-	"net/url"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -52,11 +51,8 @@ func NewAddress() string {
 // every other, followed by the given names and values.
 func Enquiry(pairs ...string) string {
 	n := visitors.Add(1)
-	body := []string{fmt.Sprintf("name=Mara+Lindqvist&email=mara%d%%40example.org&message=Could+you+quote+for+%[1]d+oak+shelves%%3F", n)}
-	for pair := range slices.Chunk(pairs, 2) {
-		body = append(body, url.QueryEscape(pair[0])+"="+url.QueryEscape(pair[1]))
-	}
-	return strings.Join(body, "&")
+	own := []string{"name", "Mara Lindqvist", "email", fmt.Sprintf("mara%d@example.org", n), "message", fmt.Sprintf("Could you quote for %d oak shelves?", n)}
+	return Encode(append(own, pairs...)...)
 }
 
 // Try sends a request. headers are names and values; an empty value removes a

@@ -220,7 +220,7 @@ func TestEveryRouteIsSealed(t *testing.T) {
 			if op.OperationID != "check" && op.OperationID != "feedback" {
 				checker.API(method, path("contact"), body).Expect(403)
 			}
-			if !slices.Contains([]string{"/api/v1/forms", "/api/v1/lessons", "/api/v1/workspace"}, template) {
+			if !slices.Contains([]string{"/api/v1/forms", "/api/v1/lessons", "/api/v1/workspace", "/api/v1/privacy/export", "/api/v1/privacy/erase"}, template) {
 				rival.API(method, path("contact"), body).Expect(404)
 				rival.API(method, path(formID), body).Expect(404)
 			}

@@ -104,3 +104,12 @@ func (s *Site) As(key string) testkit.Client {
 	c.Key = key
 	return c
 }
+
+// NewUser adds a user to a workspace, and logs them in.
+func (s *Site) NewUser(workspace, email string) testkit.User {
+	s.T.Helper()
+	w, err := s.App.Workspace(s.T.Context(), workspace)
+	check(s.T, err)
+	check(s.T, w.CreateUser(s.T.Context(), email, testkit.Password))
+	return s.Login(email)
+}

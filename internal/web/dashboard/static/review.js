@@ -37,7 +37,7 @@ addEventListener("results", showSelection);
 addEventListener("pageshow", showSelection);
 
 // The next page puts the focus where it was, which after an act is on the next post.
-const here = location.pathname + location.search;
+const here = all(".list")[0]?.action + all(".tabs [aria-current]")[0]?.href + location.search;
 addEventListener("focusin", () => currentRow() && stored("sessionStorage", "place", `${rows().indexOf(currentRow())} ${here}`));
 const [index, page] = stored("sessionStorage", "place")?.split(" ") ?? [];
 if (page === here && (all(".toast").length || document.referrer.includes("/posts/"))) focusRow(Number(index));
