@@ -4,7 +4,7 @@ import globals from "globals";
 export default [
   { ignores: [".tools/", "bin/", "data/", "examples/react/bundle.js"] },
   js.configs.recommended,
-  { files: ["*.js", "scripts/**", "e2e/**/*.js"], languageOptions: { globals: globals.node } },
+  { files: ["*.js", "scripts/**", "e2e/**/*.js", "examples/signup-node/*.js"], languageOptions: { globals: globals.node } },
   { files: ["internal/**/*.js", "examples/**/*.jsx"], languageOptions: { globals: globals.browser } },
   {
     files: ["**/*.jsx"],

@@ -33,6 +33,8 @@ func fill(in *installation, s *server) (otherKey string) {
 	create.Stdin = strings.NewReader(testkit.Password)
 	check(in.t, create.Run())
 	s.Login("owner@shop.example").Press("/dashboard/workspace/invitations", "email", "ines@shop.example").Expect(200)
+	s.API("POST", "/forms", `{"slug":"join","kind":"signup"}`).Expect(201)
+	s.API("POST", "/signups", `{"form":"join","email":"mara@example.org"}`).Expect(201)
 	awaitAllSent(s)
 	return in.key("--workspace", "other")
 }

@@ -101,7 +101,7 @@ func TestFromTheFirstStartToAReleasedFalsePositive(t *testing.T) {
 	}
 	owner.look("setup")
 	for _, url := range owner.requested() {
-		if !strings.HasPrefix(url, s.URL) {
+		if !strings.HasPrefix(url, s.URL) && !strings.HasPrefix(url, "data:") {
 			t.Errorf("the dashboard loaded %s", url)
 		}
 	}
@@ -200,7 +200,7 @@ func TestReviewWorksByKeyboardAloneOnANarrowScreen(t *testing.T) {
 	b.see("2 posts deleted")
 	b.do(chromedp.KeyEvent("z"))
 	b.see("Undone")
-	b.do(chromedp.KeyEvent("/loans\r"))
+	b.do(chromedp.KeyEvent("/\bloans\r")) // this driver types a key even when its press is cancelled
 	b.await(`document.readyState === "complete" && document.querySelectorAll(".posts > li").length === 1`)
 
 	// With no shortcut: only Tab and Enter.

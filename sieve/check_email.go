@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/formsieve/formsieve/internal/gibberish"
 	"github.com/formsieve/formsieve/sieve/internal/mailbox"
-	"github.com/formsieve/formsieve/sieve/internal/text"
 )
 
 // Typos and throwaway inboxes come from customers too: none flags a post alone.
@@ -51,7 +51,7 @@ func checkAddress(_ context.Context, p *post) ([]finding, error) {
 			reason: fmt.Sprintf("The Gmail name has %d dots, a way to make one inbox look like many", dots),
 		})
 	}
-	if text.LooksRandom(address.Local) {
+	if gibberish.LooksRandom(address.Local) {
 		found = append(found, finding{
 			name: "email.random_name", points: oddNamePoints,
 			reason: "The part of the email address before the @ looks like random letters",

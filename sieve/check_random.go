@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/formsieve/formsieve/internal/gibberish"
 	"github.com/formsieve/formsieve/sieve/internal/text"
 )
 
@@ -24,7 +25,7 @@ func checkRandomStrings(_ context.Context, p *post) ([]finding, error) {
 	var random []string
 	for _, f := range p.text {
 		value := strings.TrimSpace(f.Value)
-		if text.LooksRandom(value) && !namesCode(f.words) && !slices.Contains(random, value) {
+		if gibberish.LooksRandom(value) && !namesCode(f.words) && !slices.Contains(random, value) {
 			random = append(random, value)
 		}
 	}

@@ -31,6 +31,7 @@ var postChecks = []check{
 	{name: "reputation.blocklist", layer: layerReputation, run: checkBlockedIP},
 	{name: "reputation.referrer", layer: layerReputation, run: checkBlockedReferrer},
 	{name: "reputation.ranges", layer: layerReputation, run: checkRanges, waivable: true},
+	checkHints(layerContent), checkHints(layerEmail), checkHints(layerReputation),
 }
 
 // historyChecks also read what the counters said about earlier posts.

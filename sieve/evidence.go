@@ -34,6 +34,7 @@ type evidence struct {
 
 	Behavior  *behavior `json:"behavior,omitempty"`
 	Confirmed bool      `json:"confirmed,omitempty"`
+	Hints     []Hint    `json:"hints,omitempty"`
 
 	// Counts holds the soft limits' counts above one, by setting.
 	Counts          map[string]int `json:"counts,omitempty"`
@@ -45,7 +46,7 @@ type evidence struct {
 func (p *post) evidence() []byte {
 	h := p.history
 	ev := evidence{
-		known: p.known, Behavior: p.behavior, Token: p.token.state, TokenUses: h.tokenUses, Counts: h.counts,
+		known: p.known, Hints: p.Hints, Behavior: p.behavior, Token: p.token.state, TokenUses: h.tokenUses, Counts: h.counts,
 		AddressOffences: h.addressOffences, NetworkOffences: h.networkOffences,
 	}
 	if h.senders > 1 {
@@ -96,6 +97,7 @@ func (e *Engine) replay(ctx context.Context, s Submission, ev evidence) Report {
 	for _, trap := range ev.Traps {
 		s.Fields = append(s.Fields, Field{Name: trap[0], Value: trap[1]})
 	}
+	s.Hints = ev.Hints
 	p, found := e.read(s)
 	defer p.content.release()
 	p.options, p.known, p.behavior, p.replaying = &Options{}, ev.known, ev.Behavior, true

@@ -25,4 +25,6 @@ type Submission struct {
 	// FilesDigest is any hash of the attached files. It tells apart two posts
 	// that differ only in those.
 	FilesDigest []byte
+	// Hints may be of the groups content_spam_patterns, email_risk and ip_reputation.
+	Hints []Hint
 }

@@ -22,6 +22,9 @@ const (
 
 // alert sends at most one mail on a topic in each quiet period.
 func (a *App) alert(ctx context.Context, form *Form, topic string, quiet time.Duration, b bulletin) error {
+	if a.Mailer == nil || !form.Settings.Monitoring.Alerts || len(form.Settings.Watchers()) == 0 {
+		return nil
+	}
 	once := store.Allowance{Name: "alert " + topic + " " + form.ID, Holder: newID(), Max: 1, Life: quiet}
 	if sent, err := a.Store.Holders(ctx, once.Name, a.Now()); err != nil || len(sent) > 0 {
 		return err
@@ -122,11 +125,11 @@ func chanceOfSoFew(passed, window, delivered, posts int64) (chance float64) {
 // watchDelivery follows a failed attempt. If mail is what fails, the alert waits its turn too.
 func (a *App) watchDelivery(ctx context.Context, d store.Delivery) error {
 	keepsFailing := d.State == store.Failed || (d.Failures >= failingAttempts && a.Now().Sub(d.FailingSince) >= failingTime)
-	if !keepsFailing || a.Mailer == nil || d.SubmissionID == "" || d.Kind == kindAutoReply {
+	if !keepsFailing || a.Mailer == nil || d.SubmissionID == "" || d.Kind == kindAutoReply || (d.Kind == kindConfirmation && d.State == store.Failed) {
 		return nil
 	}
 	form, err := a.PublicForm(ctx, d.FormID)
-	if err != nil || !form.Settings.Monitoring.Alerts || len(form.Settings.Watchers()) == 0 {
+	if err != nil {
 		return err
 	}
 	// A webhook's path is often its secret.

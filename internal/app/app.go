@@ -7,6 +7,7 @@ import (
 	"crypto/rand"
 	"fmt"
 	"log/slog"
+	"sync"
 	"time"
 
 	"github.com/google/uuid"
@@ -41,6 +42,10 @@ type Config struct {
 	Poster *deliver.Poster
 	// AutoReplyLimit is automatic answers a day, over all forms.
 	AutoReplyLimit int
+	// ConfirmationLimit is the same for signups' confirmation mails.
+	ConfirmationLimit int
+	// TwilioURL is "" for Twilio's own.
+	TwilioURL string
 	// BaseURL is the public address, with no final slash.
 	BaseURL string
 	// Captchas says where the hosted providers are.
@@ -60,13 +65,15 @@ type App struct {
 	// Outbox sends nothing until it is run.
 	Outbox *outbox.Outbox
 
-	signingKey []byte
-	mailSlots  chan struct{}
-	hashSlots  chan struct{}
-	forms      *formCache
-	knowledge  knowledge
-	faults     seldom.Gate
-	dominance  dominance
+	signingKey        []byte
+	mailSlots         chan struct{}
+	confirmationSlots chan struct{}
+	hashSlots         chan struct{}
+	forms             *formCache
+	knowledge         knowledge
+	faults            seldom.Gate
+	dominance         dominance
+	lookouts          sync.Map // form id to *lookout
 }
 
 // New sets up the installation if it is new: a signing key, a workspace and a form.
@@ -85,7 +92,7 @@ func New(ctx context.Context, c Config) (*App, error) {
 	c.Store.OnCommit = c.Metrics.Commit
 	a := &App{Config: c, forms: newFormCache(), dominance: dominance{streaks: map[string]*streak{}}}
 	a.Outbox, a.mailSlots = a.newOutbox(), make(chan struct{}, mailConnections)
-	a.hashSlots = make(chan struct{}, hashesAtOnce)
+	a.confirmationSlots, a.hashSlots = make(chan struct{}, confirmationLanes), make(chan struct{}, hashesAtOnce)
 	var err error
 	if a.signingKey, a.IsNew, err = c.Store.SetUp(ctx, seed); err != nil {
 		return nil, fmt.Errorf("cannot set up the store: %w", err)

@@ -42,10 +42,15 @@ func (a *App) autoReply(ctx context.Context, form *Form, d store.Delivery, sub s
 	if !granted {
 		return outbox.Cancel("a daily limit on automatic answers was reached, for this recipient or in total")
 	}
-	err = a.Mailer.Send(ctx, deliver.Mail{ID: d.ID, To: address, ReplyTo: reply.ReplyTo, Date: d.CreatedAt, Subject: reply.Subject, AutoReply: reply.Message})
+	return a.mailStranger(ctx, deliver.Mail{ID: d.ID, To: address, ReplyTo: reply.ReplyTo, Date: d.CreatedAt, Subject: reply.Subject, AutoReply: reply.Message})
+}
+
+// mailStranger gives up at once on an address that the server refuses.
+func (a *App) mailStranger(ctx context.Context, m deliver.Mail) error {
+	err := a.Mailer.Send(ctx, m)
 	if f, ok := errors.AsType[*deliver.Failure](err); ok {
 		// The attempt outlives the post, so it must not keep the address.
-		f.Reason, f.Gone = strings.ReplaceAll(f.Reason, address, "the sender"), f.Refused
+		f.Reason, f.Gone = strings.ReplaceAll(f.Reason, m.To, "the sender"), f.Refused
 	}
 	return err
 }

@@ -89,9 +89,13 @@ func (w Workspace) putBack(ctx context.Context, form *Form, p placement) error {
 			if p.Flagged && !slices.Contains(sub.Tags, FlaggedTag) {
 				sub.Tags = append(sub.Tags, FlaggedTag)
 			}
+			if sub.Signup != nil {
+				w.app.follow(form, sub)
+			}
 		},
 	})
 	if err == nil && changed {
+		w.app.wake(sub.Outbox)
 		w.learnt(ctx, form, postOf(sub).IP, isSpam && p.Reviewed)
 	}
 	return err

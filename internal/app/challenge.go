@@ -45,6 +45,8 @@ func hostname(address string) string {
 	return ""
 }
 
+const unverifiedSignal = "challenge.unverified"
+
 // noteOutage tells the operator, and the owner who finds the post in quarantine.
 func (a *App) noteOutage(ctx context.Context, form *Form, id string, outage error) error {
 	a.Metrics.Error(metrics.Captcha)
@@ -52,10 +54,11 @@ func (a *App) noteOutage(ctx context.Context, form *Form, id string, outage erro
 	_, _, err := a.Store.Rescore(ctx, form.ID, id, a.Now(), func(sub *store.Submission) error {
 		for i, signal := range sub.Report.Signals {
 			if signal.Name == awaitingChallenge.Name {
-				sub.Report.Signals[i].Name = "challenge.unverified"
+				sub.Report.Signals[i].Name = unverifiedSignal
 				sub.Report.Signals[i].Reason = "Its sender answered the challenge, but the provider was down or the secret is wrong"
 			}
 		}
+		a.route(form, sub)
 		return nil
 	})
 	if errors.Is(err, store.ErrNotFound) {

@@ -17,7 +17,7 @@ const NoMailServer = "No mail server is set, so no mail is sent. Posts are kept,
 // Warnings lists what keeps a form from working as it is set up.
 func (w Workspace) Warnings(form *Form) []string {
 	s := form.Settings
-	if w.app.Mailer == nil && (len(s.Destinations().Emails)+len(s.Watchers()) > 0 || s.Autoresponder.Enabled) {
+	if w.app.Mailer == nil && (len(s.Destinations().Emails)+len(s.Watchers()) > 0 || s.Autoresponder.Enabled || (form.TakesSignups() && s.Confirmation.Send)) {
 		return []string{NoMailServer}
 	}
 	return []string{}

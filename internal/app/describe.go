@@ -21,6 +21,9 @@ func describe(form *Form, sub store.Submission) deliver.Notice {
 		Items:  Items(sub),
 		Footer: fmt.Sprintf("Sent through the form “%s” on %s. Reference %s.", deliver.OneLine(form.Name, 40), sub.CreatedAt.UTC().Format(timeFormat), sub.ID),
 	}
+	if sub.Signup != nil {
+		n.Title = "New signup: " + form.Name
+	}
 	if slices.Contains(sub.Tags, FlaggedTag) {
 		n.Title = "[Possible spam] " + n.Title
 		n.Warning = fmt.Sprintf("This message was flagged as possible spam, with a score of %d of 100.", sub.Report.TotalScore)
@@ -50,6 +53,12 @@ func Items(sub store.Submission) (items []deliver.Item) {
 func (f *Form) SenderOf(sub store.Submission) string {
 	address, _ := f.Engine.Sender(postOf(sub).submission())
 	return address
+}
+
+// inboxOf is the same for every spelling of one mailbox.
+func (f *Form) inboxOf(address string) string {
+	_, inbox := f.Engine.Sender(sieve.Submission{Fields: []sieve.Field{{Name: "email", Value: address}}})
+	return inbox
 }
 
 // replyTo prefers _replyto, which the page has set for this very purpose.

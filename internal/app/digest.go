@@ -87,7 +87,9 @@ var defang = strings.NewReplacer("://", "[:]//", "www.", "www[.]")
 // MainSignal is the one that did most to hold a post.
 func MainSignal(report sieve.Report) (main sieve.Signal) {
 	for _, signal := range report.Signals {
-		if signal.Points > main.Points || (strings.HasPrefix(signal.Name, "challenge.") && report.Verdict != sieve.LikelySpam && report.Verdict != sieve.DefiniteSpam) {
+		// These hold a post with no points.
+		family, _, _ := strings.Cut(signal.Name, ".")
+		if signal.Points > main.Points || (slices.Contains([]string{"challenge", "signup", "wave"}, family) && report.Verdict != sieve.LikelySpam && report.Verdict != sieve.DefiniteSpam) {
 			main = signal
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/formsieve/formsieve/internal/invalid"
 	"github.com/formsieve/formsieve/internal/metrics"
 	"github.com/formsieve/formsieve/internal/store"
+	"github.com/formsieve/formsieve/sieve"
 )
 
 // Code is a kind of failure. Each entrance maps the codes to its own replies.
@@ -34,6 +35,8 @@ type Error struct {
 	RetryAfter time.Duration
 
 	cause error
+	// report is that of a post which has to be corrected.
+	report *sieve.Report
 }
 
 func (e *Error) Error() string {

@@ -31,6 +31,8 @@ type Form struct {
 	// Launching says that the engine and rateLimit have the raised limits.
 	Launching bool
 
+	// strict, if set, knows the throwaway addresses that the form allows.
+	strict    *sieve.Engine
 	rateLimit int
 	revision  int64
 	rules     automation.Rules
@@ -115,7 +117,10 @@ func (a *App) compile(stored store.Form) (*Form, error) {
 	now := a.Now()
 	inForce := form.Settings.At(now)
 	form.Launching, form.rateLimit = now.Before(inForce.Launch.End()), inForce.RateLimit
-	form.Engine, engineErr = sieve.New(inForce.Policy, a.engineOptions(stored))
+	form.Engine, engineErr = sieve.New(policyFor(stored.Kind, inForce.Policy), a.engineOptions(stored))
+	if form.TakesSignups() && !form.Settings.Email.Disposable && engineErr == nil {
+		form.strict, engineErr = sieve.New(sieve.DefaultPolicy(), a.engineOptions(stored))
+	}
 	form.rules, rulesErr = automation.Compile(form.Settings)
 	if form.Settings.RateLimits.PerDeviceDay > 0 {
 		form.DeviceSalt = hex.EncodeToString(a.derive("device " + form.ID)[:8])

@@ -21,6 +21,8 @@ import (
 type Dossier struct {
 	Email       string       `json:"email"`
 	Submissions []Submission `json:"submissions" nullable:"false"`
+	// Signups has more about those of the submissions that are signups.
+	Signups []Signup `json:"signups" nullable:"false"`
 }
 
 // Records counts what it holds.
@@ -49,7 +51,7 @@ func wholeAddress(spellings []string) *regexp.Regexp {
 // Find reads every post of the workspace for those that hold an address, as their sender's or anywhere else.
 func (w Workspace) Find(ctx context.Context, email string) (Dossier, error) {
 	var problems invalid.Problems
-	d := Dossier{Email: cleanEmail(email, &problems), Submissions: []Submission{}}
+	d := Dossier{Email: cleanEmail(email, &problems), Submissions: []Submission{}, Signups: []Signup{}}
 	if problems != nil {
 		return d, invalidError(problems)
 	}
@@ -61,12 +63,13 @@ func (w Workspace) Find(ctx context.Context, email string) (Dossier, error) {
 	whole := wholeAddress(texts)
 	for _, form := range forms {
 		candidates, err := w.app.Store.Mentioning(ctx, form.ID, texts)
-		if err != nil {
+		found := slices.DeleteFunc(candidates, func(sub store.Submission) bool { return !mentions(sub, whole) })
+		if err = errors.Join(err, w.app.Store.SignupsOf(ctx, found)); err != nil {
 			return d, w.app.failure(err, "")
 		}
-		for _, sub := range candidates {
-			if mentions(sub, whole) {
-				d.Submissions = append(d.Submissions, Show(sub))
+		for _, sub := range found {
+			if d.Submissions = append(d.Submissions, Show(sub)); sub.Signup != nil {
+				d.Signups = append(d.Signups, w.app.showSignup(sub, sub.Signup.Watched))
 			}
 		}
 	}
@@ -99,7 +102,7 @@ func (w Workspace) Erase(ctx context.Context, email string) (int, error) {
 		ids = append(ids, sub.ID)
 	}
 	defer w.app.knowledge.of(w.id).changes.Add(1)
-	return len(ids), w.app.failure(w.app.Store.Erase(ctx, w.id, ids), "")
+	return len(ids), w.app.failure(w.app.Store.Erase(ctx, w.id, d.Email, ids), "")
 }
 
 // shorten keeps only the network of an address.

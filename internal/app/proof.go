@@ -136,7 +136,7 @@ func (a *App) followUp(ctx context.Context, form *Form, post Post, t ticket) (ac
 func (a *App) pass(ctx context.Context, form *Form, id string) error {
 	sub, changed, err := a.Store.Rescore(ctx, form.ID, id, a.Now(), func(sub *store.Submission) error {
 		// The stored address may be too short to match the block list again.
-		if slices.ContainsFunc(sub.Report.Signals, func(s sieve.Signal) bool { return s.Name == "reputation.blocked_ip" && !s.Observed }) {
+		if hasSignal(sub.Report, "reputation.blocked_ip") {
 			sub.Proof = store.Proven
 			return nil
 		}

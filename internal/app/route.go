@@ -17,17 +17,20 @@ import (
 
 // The kinds of delivery, beside those of webhooks.
 const (
-	kindEmail     = "email"
-	kindAutoReply = "autoresponse"
-	kindDigest    = "digest"
-	kindAlert     = "alert"
-	kindWeekly    = "weekly_report"
+	kindEmail        = "email"
+	kindAutoReply    = "autoresponse"
+	kindConfirmation = "confirmation"
+	kindDigest       = "digest"
+	kindAlert        = "alert"
+	kindWeekly       = "weekly_report"
 )
 
 const (
 	// mailConnections is what a node opens to the mail server at once.
 	mailConnections = 8
 	webhooksAtOnce  = 8
+	// So many forms at once each send so many confirmations.
+	confirmationLanes, confirmationsAtOnce = 2, 4
 )
 
 // IsMail tells the kinds that need a mail server.
@@ -40,6 +43,9 @@ func newDelivery(formID, subject, kind, destination string, now time.Time) store
 	target, way := destination, kind
 	if IsMail(kind) {
 		way = "mail"
+		if kind == kindConfirmation {
+			way = kind
+		}
 		if address, err := mail.ParseAddress(destination); err == nil {
 			target = strings.ToLower(address.Address)
 		}
@@ -58,30 +64,44 @@ func (a *App) pace(lane string) outbox.Pace {
 		return outbox.Pace{Together: webhooksAtOnce, Deadline: deliver.WebhookDeadline}
 	case way == settings.Slack || way == settings.Discord:
 		return outbox.Pace{Together: 1, Deadline: deliver.WebhookDeadline}
+	case way == kindConfirmation && a.Mailer != nil:
+		// People are waiting for these, and they take none of the owners' connections.
+		return outbox.Pace{Together: confirmationsAtOnce, Deadline: deliver.MailDeadline, Slots: a.confirmationSlots}
 	case way == "mail" && a.Mailer != nil:
 		return outbox.Pace{Together: 1, Deadline: deliver.MailDeadline, Slots: a.mailSlots}
 	}
 	return outbox.Pace{}
 }
 
-// route runs the automations on a post that is entering the inbox, and gives it
-// its deliveries, to be stored with it. Nothing else ever triggers one.
+func addDelivery(sub *store.Submission, d store.Delivery) {
+	if !slices.ContainsFunc(sub.Outbox, func(other store.Delivery) bool { return other.ID == d.ID }) {
+		sub.Outbox = append(sub.Outbox, d)
+	}
+}
+
+// route runs the automations on a post that is entering the inbox, and gives it its
+// deliveries, to be stored with it. A signup's owner hears of it only once it is confirmed.
 func (a *App) route(form *Form, sub *store.Submission) {
-	if sub.Status != store.Inbox {
+	if sub.Signup != nil {
+		a.follow(form, sub)
+	}
+	if sub.Status != store.Inbox || (sub.Signup != nil && sub.Signup.ConfirmedAt.IsZero()) {
 		return
 	}
 	add := func(kind, destination string) {
 		d := newDelivery(form.ID, sub.ID, kind, destination, a.Now())
-		if d.SubmissionID = sub.ID; !slices.ContainsFunc(sub.Outbox, func(other store.Delivery) bool { return other.ID == d.ID }) {
-			sub.Outbox = append(sub.Outbox, d)
-		}
+		d.SubmissionID = sub.ID
+		addDelivery(sub, d)
 	}
 	to := form.rules.Run(sub)
 	for _, address := range to.Emails {
 		add(kindEmail, address)
 	}
 	for _, webhook := range to.Webhooks {
-		add(webhook.Kind, webhook.URL)
+		// These get a signup's own events instead.
+		if sub.Signup == nil || webhook.Kind != settings.JSON || !slices.Contains(form.Settings.Notify.Webhooks, webhook) {
+			add(webhook.Kind, webhook.URL)
+		}
 	}
 	if form.Settings.Autoresponder.Enabled && !sub.Reviewed && sub.Report.Verdict == sieve.Clean && sub.Report.Breakdown.Email == 0 {
 		add(kindAutoReply, "the sender")

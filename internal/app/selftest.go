@@ -25,6 +25,9 @@ type Trial struct {
 // TryProtection sends a normal, a trap-filled and a too-fast post through a form.
 // They have no sender, so they answer nobody and give no address a record.
 func (w Workspace) TryProtection(ctx context.Context, form *Form) ([]Trial, error) {
+	if form.TakesSignups() {
+		return nil, &Error{Code: Conflict, Message: "A test signup would need a real mailbox. Sign up through your own page instead."}
+	}
 	// The same form, a while ago, hands out the tokens of people who took their time.
 	timing := form.Settings.Timing
 	pause := time.Duration((max(timing.MinFillSeconds, timing.SuspiciousSeconds) + 0.1) * float64(time.Second))

@@ -42,6 +42,9 @@ func (a *App) send(ctx context.Context, d store.Delivery) error {
 	if d.SubmissionID == "" {
 		return a.sendNotice(ctx, form, d)
 	}
+	if d.Payload != "" {
+		return a.callWebhook(ctx, form, d, []byte(d.Payload))
+	}
 	sub, err := a.Store.Submission(ctx, form.ID, d.SubmissionID)
 	switch {
 	case errors.Is(err, store.ErrNotFound):
@@ -50,6 +53,8 @@ func (a *App) send(ctx context.Context, d store.Delivery) error {
 		return a.sendFailure(err)
 	case sub.Status != store.Inbox:
 		return outbox.Cancel("the post was marked as spam")
+	case d.Kind == kindConfirmation:
+		return a.sendConfirmation(ctx, form, d, sub)
 	case d.Kind == kindAutoReply:
 		return a.autoReply(ctx, form, d, sub)
 	}
@@ -82,26 +87,35 @@ func (a *App) sendPost(ctx context.Context, form *Form, d store.Delivery, sub st
 		})
 	}
 
-	i := slices.IndexFunc(destinations.Webhooks, func(w settings.Webhook) bool { return w.URL == d.Destination && w.Kind == d.Kind })
+	switch d.Kind {
+	case settings.Slack:
+		return a.callWebhook(ctx, form, d, deliver.Slack(notice, "New message: "+form.Name))
+	case settings.Discord:
+		return a.callWebhook(ctx, form, d, deliver.Discord(notice))
+	}
+	body, err := json.Marshal(envelope{event, d.CreatedAt.UTC(), Show(sub)})
+	if err != nil {
+		return err
+	}
+	return a.callWebhook(ctx, form, d, body)
+}
+
+// envelope is the body of a JSON webhook.
+type envelope struct {
+	Type      string    `json:"type"`
+	Timestamp time.Time `json:"timestamp"`
+	Data      any       `json:"data"`
+}
+
+func (a *App) callWebhook(ctx context.Context, form *Form, d store.Delivery, body []byte) error {
+	webhooks := form.Settings.Destinations().Webhooks
+	i := slices.IndexFunc(webhooks, func(w settings.Webhook) bool { return w.URL == d.Destination && w.Kind == d.Kind })
 	if i < 0 {
 		return destinationRemoved
 	}
-	call := deliver.Call{ID: d.ID, URL: strings.TrimSpace(d.Destination), Secret: destinations.Webhooks[i].Secret, Now: a.Now()}
-	switch d.Kind {
-	case settings.Slack:
-		call.Body = deliver.Slack(notice, "New message: "+form.Name)
-	case settings.Discord:
-		call.Body, call.URL = deliver.Discord(notice), waiting(call.URL)
-	default:
-		var err error
-		call.Body, err = json.Marshal(struct {
-			Type      string     `json:"type"`
-			Timestamp time.Time  `json:"timestamp"`
-			Data      Submission `json:"data"`
-		}{event, d.CreatedAt.UTC(), Show(sub)})
-		if err != nil {
-			return err
-		}
+	call := deliver.Call{ID: d.ID, URL: strings.TrimSpace(d.Destination), Secret: webhooks[i].Secret, Body: body, Now: a.Now()}
+	if d.Kind == settings.Discord {
+		call.URL = waiting(call.URL)
 	}
 	return a.Poster.Post(ctx, call)
 }

@@ -27,6 +27,9 @@ type Post struct {
 	UserAgent, Referrer string
 	// Next is the thank-you page that the entrance has chosen.
 	Next string
+	// ExternalID and email are from an application that asks about a signup.
+	ExternalID string
+	email      *string
 }
 
 func (p Post) submission() sieve.Submission {
@@ -52,29 +55,28 @@ type Accepted struct {
 	// with none, just to confirm.
 	Ticket    string
 	Challenge *challenge.Challenge
+
+	report sieve.Report
 }
+
+// SignupThanks is the path that takes the place of the built-in thank-you page for a signup.
+const SignupThanks = "/signup/sent"
 
 // Submit scores a post that [App.Admit] let in, and returns once it is on disk.
 func (a *App) Submit(ctx context.Context, form *Form, post Post) (Accepted, error) {
 	// The whole post has arrived, so it is kept even if its sender hangs up.
 	ctx = context.WithoutCancel(ctx)
+	if form.TakesSignups() && post.Next == a.BaseURL+"/thanks" {
+		post.Next = a.BaseURL + SignupThanks
+	}
 	if accepted, isResend, err := a.resend(ctx, form, post); isResend {
 		return accepted, a.failure(err, "")
 	}
-	scored := post.submission()
-	if len(post.Files) == 0 && isBlank(form, scored.Fields) {
-		return Accepted{}, &Error{Code: Empty, Message: "The form is empty. Fill it in, and check that each field has a name attribute."}
+	sub, receipt, err := a.judge(ctx, form, post)
+	if err != nil {
+		a.countRefusal(ctx, form, err)
+		return Accepted{}, err
 	}
-
-	receipt := form.Engine.Accept(ctx, scored)
-	if r := receipt.Refusal; r != nil && r.Field != "" {
-		return Accepted{}, &Error{Code: Invalid, Message: r.Message, Problems: invalid.Problems{{Key: r.Field, Message: r.Message}}}
-	} else if r != nil {
-		return Accepted{}, &Error{Code: RateLimited, Message: r.Message, RetryAfter: r.RetryAfter}
-	}
-	sub := a.record(form, post, receipt)
-	a.askForProof(form, post, receipt, &sub)
-	a.route(form, &sub)
 	added, err := a.keep(form, sub, receipt.Repeat)
 	if err != nil {
 		_ = form.Engine.Undo(ctx, receipt) // at worst the token counts as missing next time
@@ -87,7 +89,7 @@ func (a *App) Submit(ctx context.Context, form *Form, post Post) (Accepted, erro
 		a.watchDominance(form, post, receipt.Report)
 	}
 
-	accepted := Accepted{ID: sub.ID, Next: post.Next}
+	accepted := Accepted{ID: sub.ID, Next: post.Next, report: sub.Report}
 	if !added && (sub.Proof != "" || form.challenges()) {
 		// The first one may have been asked for other proof, or have given it.
 		if first, err := a.Store.Submission(ctx, form.ID, sub.ID); err == nil {
@@ -102,6 +104,33 @@ func (a *App) Submit(ctx context.Context, form *Form, post Post) (Accepted, erro
 		accepted.Delay = time.Duration(form.Settings.ResponseDelay.SpamMS) * time.Millisecond
 	}
 	return accepted, a.failure(err, "")
+}
+
+// judge returns the record to store, or why the sender must try again.
+func (a *App) judge(ctx context.Context, form *Form, post Post) (sub store.Submission, receipt sieve.Receipt, err error) {
+	scored := post.submission()
+	var signup *store.Signup
+	if form.TakesSignups() {
+		if signup, err = a.beginSignup(ctx, form, post, &scored); err != nil {
+			return sub, receipt, err
+		}
+	} else if len(post.Files) == 0 && isBlank(form, scored.Fields) {
+		return sub, receipt, &Error{Code: Empty, Message: "The form is empty. Fill it in, and check that each field has a name attribute."}
+	}
+
+	receipt = form.Engine.Accept(ctx, scored)
+	if r := receipt.Refusal; r != nil && r.Field != "" {
+		return sub, receipt, &Error{Code: Invalid, Message: r.Message, Problems: invalid.Problems{{Key: r.Field, Message: r.Message}}, report: new(receipt.Report)}
+	} else if r != nil {
+		return sub, receipt, &Error{Code: RateLimited, Message: r.Message, RetryAfter: r.RetryAfter}
+	}
+	sub = a.record(form, post, receipt)
+	a.askForProof(form, post, receipt, &sub)
+	if signup != nil {
+		placeSignup(ctx, form, &sub, signup, receipt)
+	}
+	a.route(form, &sub)
+	return sub, receipt, nil
 }
 
 // keep sends a repeat to the store too, under the first one's ID. That way its

@@ -13,6 +13,8 @@ const (
 	sweepInterval     = time.Minute
 	sweepLease        = 4 * time.Minute
 	deliveryRetention = 90 * day
+	// eventRetention is shorter, since a signup's events hold its address.
+	eventRetention = 7 * day
 )
 
 // KeepSweeping sweeps now and then every minute, until ctx ends.
@@ -48,7 +50,11 @@ func (a *App) sweep(ctx context.Context) error {
 		if n > 0 {
 			a.Log.Info("spam expired", "form", f.Slug, "deleted", n)
 		}
-		err = errors.Join(err, a.Store.ExpireDeliveries(ctx, f.ID, a.Now().Add(-deliveryRetention)),
+		kept := deliveryRetention
+		if f.Kind == settings.Signup {
+			kept = eventRetention
+		}
+		err = errors.Join(err, a.Store.ExpireDeliveries(ctx, f.ID, a.Now().Add(-kept)), a.tendSignups(ctx, f),
 			a.Store.EmptyTrash(ctx, f.ID, a.Now().Add(-undoLife)), a.keepPrivate(ctx, f, s.Privacy))
 		if err != nil {
 			return err

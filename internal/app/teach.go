@@ -32,6 +32,8 @@ func (w Workspace) Mark(ctx context.Context, formName, id string, isSpam bool) (
 	d.Edit = func(sub *store.Submission, from store.Status) {
 		if sub.Tags = slices.DeleteFunc(sub.Tags, func(tag string) bool { return tag == FlaggedTag }); from != sub.Status {
 			w.app.route(form, sub)
+		} else if sub.Signup != nil {
+			w.app.follow(form, sub)
 		}
 	}
 	sub, changed, err := w.app.Store.Review(ctx, d)

@@ -27,6 +27,11 @@ type Cancel string
 
 func (c Cancel) Error() string { return string(c) }
 
+// Postpone puts a delivery off. It is no attempt, and no failure.
+type Postpone time.Duration
+
+func (Postpone) Error() string { return "postponed" }
+
 // drain sends until nothing is due. idle says that the lane gave no work at all, or has been paused.
 func (o *Outbox) drain(ctx context.Context, lane string) (idle bool, err error) {
 	pace := o.Pace(lane)
@@ -89,8 +94,10 @@ func (o *Outbox) step(stopping context.Context, lane string, pace Pace) (n int, 
 	if err := o.Store.Settle(held, batch, pauseUntil); err != nil {
 		return 0, false, err
 	}
-	for _, d := range batch {
-		o.Settled(held, d)
+	for i, d := range batch {
+		if _, postponed := errors.AsType[Postpone](results[i]); !postponed {
+			o.Settled(held, d)
+		}
 	}
 	if down == len(batch) {
 		// Even one at a time, a receiver that is down is not tried at full speed.
@@ -101,6 +108,10 @@ func (o *Outbox) step(stopping context.Context, lane string, pace Pace) (n int, 
 
 // record notes an attempt and what comes next. It returns the failure, if it was one.
 func record(d *store.Delivery, result error, now time.Time) *deliver.Failure {
+	if wait, postponed := errors.AsType[Postpone](result); postponed {
+		d.DueAt = now.Add(time.Duration(wait))
+		return nil
+	}
 	attempt := store.Attempt{At: now.UTC(), OK: result == nil}
 	if result != nil {
 		attempt.Error = deliver.OneLine(result.Error(), 400)

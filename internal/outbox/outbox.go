@@ -34,7 +34,7 @@ type Outbox struct {
 	Store *store.Store
 	Now   func() time.Time
 	Pace  func(lane string) Pace
-	// Send returns nil, a [Cancel], a *deliver.Failure or any other error.
+	// Send returns nil, a [Cancel], a [Postpone], a *deliver.Failure or any other error.
 	Send func(context.Context, store.Delivery) error
 	// Settled hears of each delivery after an attempt.
 	Settled func(context.Context, store.Delivery)

@@ -97,11 +97,8 @@ func validateMail(s Settings, problems *invalid.Problems) {
 	problems.Between("monitoring.hour_utc", s.Monitoring.HourUTC, 0, 23)
 	reply := s.Autoresponder
 	problems.Between("autoresponder.daily_limit", reply.DailyLimit, 1, 10_000)
-	for key, text := range map[string]string{"autoresponder.subject": reply.Subject, "autoresponder.message": reply.Message} {
-		if strings.TrimSpace(text) == "" || len(text) > 10_000 {
-			problems.Add(key, "must have from 1 to 10,000 bytes")
-		}
-	}
+	validateText("autoresponder.subject", reply.Subject, problems)
+	validateText("autoresponder.message", reply.Message, problems)
 	if err := checkAddress(reply.ReplyTo); err != nil && reply.ReplyTo != "" {
 		problems.Add("autoresponder.reply_to", "%v", err)
 	}
@@ -110,7 +107,7 @@ func validateMail(s Settings, problems *invalid.Problems) {
 // completeWebhooks fills in kinds and secrets. A URL that was there before
 // keeps its secret, so that resending a list does not break its receiver.
 func completeWebhooks(set object, before []Webhook) {
-	holders := []any{set["notify"]}
+	holders := []any{set["notify"], set["phone"]}
 	rules, _ := set["automations"].([]any)
 	for _, entry := range rules {
 		rule, _ := entry.(object)

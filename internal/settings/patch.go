@@ -43,7 +43,8 @@ func Patch(kind, stored, patch string) (string, error) {
 	assign(reflect.ValueOf(new(Settings)).Elem(), changes, "", &problems)
 
 	var ignored invalid.Problems
-	secrets := resolve(kind, before, &ignored).Destinations().Webhooks
+	old := resolve(kind, before, &ignored)
+	secrets := append(old.Destinations().Webhooks, old.Phone.Webhooks...)
 	after := merge(before, changes)
 	completeWebhooks(after, secrets)
 	validate(resolve(kind, after, &ignored), &problems)

@@ -27,6 +27,8 @@ type Settings struct {
 	Automations   []Automation  `json:"automations"`
 	Autoresponder Autoresponder `json:"autoresponder"`
 	Monitoring    Monitoring    `json:"monitoring"`
+	Confirmation  Confirmation  `json:"confirmation"`
+	Phone         Phone         `json:"phone"`
 	Launch        Launch        `json:"launch"`
 	Privacy       Privacy       `json:"privacy"`
 }
@@ -68,7 +70,7 @@ type Uploads struct {
 
 // Shown returns the settings without the write-only ones.
 func (s Settings) Shown() Settings {
-	s.Challenge.Secret = ""
+	s.Challenge.Secret, s.Phone.AuthToken = "", ""
 	return s
 }
 
@@ -88,6 +90,8 @@ func defaults(kind string, rateLimit int) Settings {
 		Notify:             Notify{Emails: []string{}, Webhooks: []Webhook{}},
 		Automations:        []Automation{},
 		Launch:             Launch{Factor: 10},
+		Confirmation:       Confirmation{Send: true, Subject: "Confirm your email address", Message: "Please confirm that this address is yours, to finish signing up.", DailyLimit: 2000},
+		Phone:              Phone{Provider: PhoneOff, Webhooks: []Webhook{}, Countries: []string{}, PerCountryDay: 50, DailyLimit: 200},
 		Autoresponder: Autoresponder{
 			Subject: "We have your message", Message: "Thank you for writing to us. We will answer as soon as we can.", DailyLimit: 100,
 		},

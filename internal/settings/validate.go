@@ -44,8 +44,16 @@ func validate(s Settings, problems *invalid.Problems) {
 	validateAutomations(s.Automations, problems)
 	validateMail(s, problems)
 	s.Launch.validate(problems)
+	s.Confirmation.validate(problems)
+	s.Phone.validate(problems)
 	problems.Between("privacy.retention_days", s.Privacy.RetentionDays, 0, maxRetentionDays)
 	problems.Between("privacy.quarantine_days", s.Privacy.QuarantineDays, 0, maxRetentionDays)
+}
+
+func validateText(key, text string, problems *invalid.Problems) {
+	if strings.TrimSpace(text) == "" || len(text) > 10_000 {
+		problems.Add(key, "must have from 1 to 10,000 bytes")
+	}
 }
 
 func validateURL(key, value string, problems *invalid.Problems) {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"database/sql"
 	"errors"
-	"slices"
 	"time"
 )
 
@@ -16,30 +15,42 @@ type Allowance struct {
 	Life         time.Duration
 }
 
-const selectHolders = "SELECT holder FROM allowances WHERE name = $1 AND expires_at > $2 ORDER BY holder"
-
 // Holders lists, in order, those who have a use of a name now.
 func (s *Store) Holders(ctx context.Context, name string, now time.Time) ([]string, error) {
-	return all(ctx, s.read, scanValue[string], selectHolders, name, now.UnixMicro())
+	return all(ctx, s.read, scanValue[string], "SELECT holder FROM allowances WHERE name = $1 AND expires_at > $2 ORDER BY holder", name, now.UnixMicro())
 }
 
-// Allow grants all of the allowances or none, however many nodes ask at once.
-// It queues the deliveries with them.
+// Refusal names the first allowance that is used up, and the wait until a use of it ends.
+type Refusal struct {
+	Name string
+	Wait time.Duration
+}
+
+// Allow is Ration for a caller that needs no reason.
 func (s *Store) Allow(ctx context.Context, now time.Time, asked []Allowance, deliveries []Delivery) (granted bool, err error) {
+	refused, err := s.Ration(ctx, now, asked, deliveries)
+	return err == nil && refused.Name == "", err
+}
+
+// Ration grants all of the allowances or none, however many nodes ask at once.
+// It queues the deliveries with them.
+func (s *Store) Ration(ctx context.Context, now time.Time, asked []Allowance, deliveries []Delivery) (refused Refusal, err error) {
 	err = s.transact(ctx, func(tx *sql.Tx) error {
 		// This row is written only to make the askers take turns.
 		if _, err := change(ctx, tx, "INSERT INTO leases (name, holder, expires_at) VALUES ('allowances', '', 0) ON CONFLICT (name) DO UPDATE SET holder = ''"); err != nil {
 			return err
 		}
 		for _, a := range asked {
-			holders, err := all(ctx, tx, scanValue[string], selectHolders, a.Name, now.UnixMicro())
-			if err != nil {
+			var uses, own, firstEnd int64
+			err := tx.QueryRowContext(ctx, `SELECT COUNT(*), COUNT(CASE WHEN holder = $3 THEN 1 END), COALESCE(MIN(expires_at), $2)
+				FROM allowances WHERE name = $1 AND expires_at > $2`, a.Name, now.UnixMicro(), a.Holder).Scan(&uses, &own, &firstEnd)
+			switch {
+			case err != nil:
 				return err
-			}
-			if slices.Contains(holders, a.Holder) {
+			case own > 0:
 				continue
-			}
-			if len(holders) >= a.Max {
+			case uses >= int64(a.Max):
+				refused = Refusal{a.Name, time.UnixMicro(firstEnd).Sub(now)}
 				return ErrTaken
 			}
 			_, err = change(ctx, tx, `INSERT INTO allowances (name, holder, expires_at) VALUES ($1, $2, $3)
@@ -51,9 +62,9 @@ func (s *Store) Allow(ctx context.Context, now time.Time, asked []Allowance, del
 		return s.queue(ctx, tx, deliveries)
 	})
 	if errors.Is(err, ErrTaken) {
-		return false, nil
+		return refused, nil
 	}
-	return err == nil, err
+	return refused, err
 }
 
 // ExpireAllowances deletes the uses that have run out.

@@ -26,7 +26,12 @@ var (
 		// A post that was marked as spam before its turn, and then released, is sent after all.
 		onConflict: "(id) DO UPDATE SET state = 'pending', due_at = excluded.due_at, failures = 0 WHERE deliveries.state = 'cancelled'",
 	}
-	bulks = []*bulk{bulkPosts, bulkCounts, bulkDeliveries}
+	bulkSignups = &bulk{
+		table:      "signups",
+		columns:    "id, form_id, created_at, state, due_at, network, domain, pattern, marks, facts",
+		onConflict: "(id) DO UPDATE SET state = excluded.state, due_at = excluded.due_at, marks = excluded.marks, facts = excluded.facts",
+	}
+	bulks = []*bulk{bulkPosts, bulkCounts, bulkDeliveries, bulkSignups}
 )
 
 // row holds a string or an int64 for each column. The first is a string.

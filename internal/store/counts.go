@@ -18,6 +18,7 @@ const (
 	heldBy      = "held"
 	corrections = "correction"
 	wrongedBy   = "wronged"
+	funnel      = "funnel"
 	byScore     = "score"
 )
 
@@ -33,6 +34,7 @@ func (c counts) addPost(s *Submission) { c.add(s, 1) }
 
 func (c counts) add(s *Submission, n int64) {
 	c.addJudgement(s, n)
+	c.addSignup(s, n)
 	day := dayOf(s.CreatedAt)
 	c[countKey{s.FormID, day, byStatus, string(s.Status)}] += n
 	c[countKey{s.FormID, day, byVerdict, string(s.Report.Verdict)}] += n

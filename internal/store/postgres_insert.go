@@ -51,9 +51,9 @@ func (postgres) insert(ctx context.Context, tx *sql.Tx, b *bulk, rows []row) (ma
 
 // insertNew takes one round trip in place of four, since a batch is one
 // transaction, and spares each row the look-up that ON CONFLICT makes.
-func (postgres) insertNew(ctx context.Context, db *sql.DB, loads []load) (bool, error) {
+func (postgres) insertNew(ctx context.Context, db *sql.DB, loads func() []load) (bool, error) {
 	var batch pgx.Batch
-	for _, l := range loads {
+	for _, l := range loads() {
 		if len(l.rows) == 0 {
 			continue
 		}

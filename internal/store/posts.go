@@ -59,35 +59,55 @@ func (s *Store) commitPosts(ctx context.Context, batch []*job) error {
 		if err != nil {
 			return err
 		}
-		totals := counts{}
-		var outbox []Delivery
 		for _, j := range batch {
 			j.added = j.row != nil && added[j.post.ID]
 			if j.added {
 				delete(added, j.post.ID) // a double click may share the batch
-				outbox = append(outbox, j.post.Outbox...)
-			}
-			if j.added || (j.row == nil && !j.repeat) {
-				totals.addPost(j.post)
 			}
 		}
-		if err := s.queue(ctx, tx, outbox); err != nil {
+		return s.insertAll(ctx, tx, belongings(batch))
+	})
+}
+
+// belongings are the rows that go with the new posts of a batch.
+func belongings(batch []*job) []load {
+	totals := counts{}
+	var outbox, signups []row
+	for _, j := range batch {
+		if j.added {
+			outbox = append(outbox, deliveryRows(j.post.Outbox)...)
+		}
+		if j.added && j.post.Signup != nil {
+			signups = append(signups, signupRow(j.post))
+		}
+		if j.added || (j.row == nil && !j.repeat) {
+			totals.addPost(j.post)
+		}
+	}
+	return []load{{bulkSignups, signups}, {bulkDeliveries, outbox}, {bulkCounts, totals.rows()}}
+}
+
+func (s *Store) insertAll(ctx context.Context, tx *sql.Tx, loads []load) error {
+	for _, l := range loads {
+		if len(l.rows) == 0 {
+			continue
+		}
+		if _, err := s.dialect.insert(ctx, tx, l.bulk, l.rows); err != nil {
 			return err
 		}
-		return s.addCounts(ctx, tx, totals)
-	})
+	}
+	return nil
 }
 
 // commitNewPosts is the quick way, for a batch with no known repeat.
 func (s *Store) commitNewPosts(ctx context.Context, batch []*job, rows []row) (bool, error) {
-	totals := counts{}
-	var outbox []Delivery
-	for _, j := range batch {
-		if j.repeat {
-			return false, nil
-		}
-		j.added, outbox = j.row != nil, append(outbox, j.post.Outbox...)
-		totals.addPost(j.post)
+	if slices.ContainsFunc(batch, func(j *job) bool { return j.repeat }) {
+		return false, nil
 	}
-	return s.dialect.insertNew(ctx, s.write, []load{{bulkPosts, rows}, {bulkDeliveries, deliveryRows(outbox)}, {bulkCounts, totals.rows()}})
+	return s.dialect.insertNew(ctx, s.write, func() []load {
+		for _, j := range batch {
+			j.added = j.row != nil
+		}
+		return append([]load{{bulkPosts, rows}}, belongings(batch)...)
+	})
 }

@@ -28,8 +28,13 @@ func (s *Store) Mentioning(ctx context.Context, formID string, texts []string) (
 	return found, err
 }
 
-// Erase removes submissions with their lessons and deliveries.
-func (s *Store) Erase(ctx context.Context, workspaceID string, ids []string) error {
+// Erase removes submissions with their lessons and deliveries, and the events of the email's expired signups.
+func (s *Store) Erase(ctx context.Context, workspaceID, email string, ids []string) error {
+	_, err := s.deleteRows(ctx, "deliveries", "form_id IN (SELECT id FROM forms WHERE workspace_id = $1 AND kind = 'signup') AND LOWER(payload) LIKE $2 ESCAPE '!'",
+		workspaceID, `%"`+likeEscaper.Replace(email)+`"%`)
+	if err != nil {
+		return err
+	}
 	for _, id := range ids {
 		err := s.transact(ctx, func(tx *sql.Tx) error {
 			if _, err := change(ctx, tx, "DELETE FROM submissions WHERE id = $1", id); err != nil {

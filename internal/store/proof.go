@@ -3,8 +3,6 @@ package store
 import (
 	"context"
 	"database/sql"
-	"encoding/json"
-	"errors"
 	"time"
 )
 
@@ -34,20 +32,8 @@ func (s *Store) Rescore(ctx context.Context, formID, id string, now time.Time, e
 		if sub, err = lockSubmission(ctx, tx, formID, id); err != nil || sub.Reviewed || sub.Proof == Proven || sub.Proof == "" {
 			return err
 		}
-		moved := counts{}
-		moved.add(&sub, -1)
-		if err := edit(&sub); err != nil {
-			return err
-		}
-		moved.add(&sub, 1)
-		analysis, _ := json.Marshal(sub.Report) // only strings and numbers
-		_, err = change(ctx, tx, `UPDATE submissions SET status = $2, status_at = CASE WHEN status = $2 THEN status_at ELSE $3 END,
-			tags = $4, analysis = $5, evidence = $6, proof = $7 WHERE id = $1`,
-			sub.ID, string(sub.Status), now.UnixMicro(), jsonList(sub.Tags), string(analysis), string(sub.Evidence), string(sub.Proof))
-		if changed = err == nil; !changed {
-			return err
-		}
-		return errors.Join(s.queue(ctx, tx, sub.Outbox), s.addCounts(ctx, tx, moved))
+		changed = true
+		return s.rewrite(ctx, tx, &sub, now, edit)
 	})
 	return sub, changed && err == nil, err
 }

@@ -3,7 +3,6 @@ package store
 import (
 	"context"
 	"database/sql"
-	"errors"
 	"time"
 )
 
@@ -35,24 +34,18 @@ func (s *Store) Review(ctx context.Context, d Decision) (sub Submission, changed
 				return err
 			}
 		}
-		from, moved := sub.Status, counts{}
-		moved.add(&sub, -1)
-		sub.Status, sub.Reviewed = d.To, !d.Unreviewed
-		moved.add(&sub, 1)
-		if d.Edit != nil {
-			d.Edit(&sub, from)
+		from := sub.Status
+		if from != Inbox && d.To == Inbox {
+			if err := reviveDeliveries(ctx, tx, d.ID, d.Now); err != nil {
+				return err
+			}
 		}
-		now := d.Now.UnixMicro()
-		_, err = change(ctx, tx, `UPDATE submissions SET tags = $2, status = $3, reviewed_at = $5,
-			status_at = CASE WHEN status = $3 THEN status_at ELSE $4 END WHERE id = $1`,
-			d.ID, jsonList(sub.Tags), string(d.To), now, sql.NullInt64{Int64: now, Valid: sub.Reviewed})
-		if err == nil && from != Inbox && d.To == Inbox {
-			err = reviveDeliveries(ctx, tx, d.ID, d.Now)
-		}
-		if err != nil {
-			return err
-		}
-		return errors.Join(s.queue(ctx, tx, sub.Outbox), s.addCounts(ctx, tx, moved))
+		return s.rewrite(ctx, tx, &sub, d.Now, func(sub *Submission) error {
+			if sub.Status, sub.Reviewed = d.To, !d.Unreviewed; d.Edit != nil {
+				d.Edit(sub, from)
+			}
+			return nil
+		})
 	})
 	return sub, changed, err
 }

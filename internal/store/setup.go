@@ -46,3 +46,8 @@ func (s *Store) signingKey(ctx context.Context) ([]byte, error) {
 	}
 	return hex.DecodeString(encoded)
 }
+
+func (s *Store) hasMeta(ctx context.Context, name string) (bool, error) {
+	values, err := all(ctx, s.read, scanValue[string], "SELECT value FROM meta WHERE name = $1", name)
+	return len(values) > 0, err
+}

@@ -117,7 +117,7 @@ func (d *sqlite) insert(ctx context.Context, tx *sql.Tx, b *bulk, rows []row) (m
 	return added, nil
 }
 
-func (*sqlite) insertNew(context.Context, *sql.DB, []load) (bool, error) { return false, nil }
+func (*sqlite) insertNew(context.Context, *sql.DB, func() []load) (bool, error) { return false, nil }
 
 // skipLocked needs nothing, since writers take turns.
 func (*sqlite) skipLocked() string { return "" }

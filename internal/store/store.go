@@ -42,7 +42,7 @@ type dialect interface {
 	scrub(ctx context.Context, db *sql.DB) error
 	// insertNew commits rows that are expected to be new, if the database has a
 	// quicker way for that. After false, with no error, the usual way must be taken.
-	insertNew(ctx context.Context, db *sql.DB, loads []load) (bool, error)
+	insertNew(ctx context.Context, db *sql.DB, loads func() []load) (bool, error)
 }
 
 // Close commits the posts that are queued, and closes the database.

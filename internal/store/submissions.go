@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"encoding/json"
 	"errors"
+	"maps"
 	"time"
 
 	"github.com/formsieve/formsieve/internal/fields"
@@ -38,6 +39,8 @@ type Submission struct {
 	// Proof is what its sender has been asked for. Then Digest finds it again by its content.
 	Proof  Proof
 	Digest string
+	// Signup is nil for a message, and in lists.
+	Signup *Signup
 	// Outbox is queued in the transaction that stores or changes it, and is never read back.
 	Outbox []Delivery
 
@@ -79,7 +82,11 @@ func (s *Store) Submission(ctx context.Context, formID, id string) (Submission, 
 }
 
 func findSubmission(ctx context.Context, db querier, formID, id string) (Submission, error) {
-	return one(ctx, db, scanSubmission, "SELECT "+submissionColumns+" FROM submissions WHERE id = $1 AND form_id = $2 AND status <> 'trash'", storable(id), formID)
+	sub, err := one(ctx, db, scanSubmission, "SELECT "+submissionColumns+" FROM submissions WHERE id = $1 AND form_id = $2 AND status <> 'trash'", storable(id), formID)
+	if err == nil {
+		err = withSignup(ctx, db, &sub)
+	}
+	return sub, err
 }
 
 // lockSubmission writes first, which locks the row, so that a double click acts once.
@@ -88,6 +95,30 @@ func lockSubmission(ctx context.Context, tx *sql.Tx, formID, id string) (Submiss
 		return Submission{}, err
 	}
 	return findSubmission(ctx, tx, formID, id)
+}
+
+// rewrite lets edit change a locked submission, but for what its sender sent. Its outbox is queued, and the counts follow.
+func (s *Store) rewrite(ctx context.Context, tx *sql.Tx, sub *Submission, now time.Time, edit func(*Submission) error) error {
+	moved := counts{}
+	moved.add(sub, -1)
+	if err := edit(sub); err != nil {
+		return err
+	}
+	moved.add(sub, 1)
+	maps.DeleteFunc(moved, func(_ countKey, n int64) bool { return n == 0 })
+	analysis, _ := json.Marshal(sub.Report) // only strings and numbers
+	_, err := change(ctx, tx, `UPDATE submissions SET status = $2, status_at = CASE WHEN status = $2 THEN status_at ELSE $3 END,
+		tags = $4, analysis = $5, evidence = $6, proof = $7, reviewed_at = $8 WHERE id = $1`,
+		sub.ID, string(sub.Status), now.UnixMicro(), jsonList(sub.Tags), string(analysis), string(sub.Evidence), string(sub.Proof),
+		sql.NullInt64{Int64: now.UnixMicro(), Valid: sub.Reviewed})
+	if err != nil {
+		return err
+	}
+	loads := []load{{bulkDeliveries, deliveryRows(sub.Outbox)}, {bulkCounts, moved.rows()}}
+	if sub.Signup != nil {
+		loads = append(loads, load{bulkSignups, []row{signupRow(sub)}})
+	}
+	return s.insertAll(ctx, tx, loads)
 }
 
 // DeleteSubmission removes a submission. The counts keep it.

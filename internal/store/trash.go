@@ -34,7 +34,7 @@ func (s *Store) Recover(ctx context.Context, formID, id string, to Status, now t
 
 // reviveDeliveries queues again what was cancelled while a post was out of the inbox.
 func reviveDeliveries(ctx context.Context, tx *sql.Tx, id string, now time.Time) error {
-	_, err := change(ctx, tx, "UPDATE deliveries SET state = 'pending', due_at = $3, failures = 0 WHERE id > $1 AND id < $2 AND state = 'cancelled'",
+	_, err := change(ctx, tx, "UPDATE deliveries SET state = 'pending', due_at = $3, failures = 0 WHERE id > $1 AND id < $2 AND state = 'cancelled' AND kind <> 'confirmation'",
 		id, id+"~", now.UnixMicro())
 	return err
 }

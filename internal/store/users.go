@@ -3,7 +3,6 @@ package store
 import (
 	"context"
 	"database/sql"
-	"errors"
 	"time"
 )
 
@@ -50,11 +49,7 @@ func insertUser(ctx context.Context, tx *sql.Tx, u User) error {
 
 // IsOwned reports whether the installation has ever had a user.
 func (s *Store) IsOwned(ctx context.Context) (bool, error) {
-	_, err := one(ctx, s.read, scanValue[string], "SELECT value FROM meta WHERE name = 'owned'")
-	if errors.Is(err, ErrNotFound) {
-		return false, nil
-	}
-	return err == nil, err
+	return s.hasMeta(ctx, "owned")
 }
 
 // UserByEmail finds a user of any workspace.

@@ -70,3 +70,8 @@ func (r *Receiver) Calls() []Call {
 	defer r.mu.Unlock()
 	return slices.Clone(r.calls)
 }
+
+// Reply200 answers every call with a body.
+func Reply200(body string) http.HandlerFunc {
+	return func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, body) }
+}

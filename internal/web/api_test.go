@@ -206,6 +206,7 @@ func TestEveryRouteIsSealed(t *testing.T) {
 	bodies := map[string]string{
 		"update-form": `{"name":"x"}`, "mark-submission": `{"is_spam":true}`, "check": `{"form":"contact","fields":{"a":"b"}}`,
 		"feedback": `{"form":"contact","fields":{"message":"b"},"is_spam":true}`, "backtest": `{"settings":{}}`, "test-destinations": `{}`,
+		"create-signup": `{"form":"contact"}`, "report-event": `{"type":"action"}`, "send-code": `{"number":"1"}`, "check-code": `{"code":"1"}`,
 	}
 	routes := 0
 	for template, methods := range document.Paths {
@@ -217,7 +218,7 @@ func TestEveryRouteIsSealed(t *testing.T) {
 			}
 			equal(t, "challenge", s.Do(method, "/api/v1"+path("contact"), body).Expect(401).Header.Get("WWW-Authenticate"), "Bearer")
 			revoked.API(method, path("contact"), body).Expect(401)
-			if op.OperationID != "check" && op.OperationID != "feedback" {
+			if op.OperationID != "check" && op.OperationID != "feedback" && !strings.HasPrefix(template, "/api/v1/signups") {
 				checker.API(method, path("contact"), body).Expect(403)
 			}
 			if !slices.Contains([]string{"/api/v1/forms", "/api/v1/lessons", "/api/v1/workspace", "/api/v1/privacy/export", "/api/v1/privacy/erase"}, template) {

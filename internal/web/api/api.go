@@ -53,6 +53,8 @@ func Register(mux *http.ServeMux, a *app.App, baseURL string) {
 	registerBacktest(api)
 	registerDeliveries(api)
 	registerExport(api)
+	registerSignups(api)
+	registerFunnel(api)
 	registerPrivacy(api)
 	mux.Handle(prefix+"/", unknownRoute(mux))
 }

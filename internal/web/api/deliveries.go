@@ -14,7 +14,7 @@ import (
 type delivery struct {
 	ID            string          `json:"id" doc:"Also the webhook-id, and the first part of the Message-ID."`
 	SubmissionID  *string         `json:"submission_id" doc:"null for a digest, an alert or a report."`
-	Kind          string          `json:"kind" enum:"email,json,slack,discord,autoresponse,digest,alert,weekly_report"`
+	Kind          string          `json:"kind" enum:"email,json,slack,discord,autoresponse,confirmation,digest,alert,weekly_report"`
 	Destination   string          `json:"destination"`
 	State         store.State     `json:"state" enum:"pending,sent,failed,cancelled"`
 	CreatedAt     time.Time       `json:"created_at"`

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"maps"
+	"math"
 	"net/http"
 	"strconv"
 
@@ -17,6 +18,7 @@ var statuses = map[app.Code]int{
 	app.NotFound:     http.StatusNotFound,
 	app.Conflict:     http.StatusConflict,
 	app.Invalid:      http.StatusUnprocessableEntity,
+	app.RateLimited:  http.StatusTooManyRequests,
 	app.Unauthorized: http.StatusUnauthorized,
 }
 
@@ -32,7 +34,7 @@ func problem(err error) error {
 	}
 	headers := http.Header{}
 	if e.RetryAfter > 0 {
-		headers.Set("Retry-After", strconv.Itoa(int(e.RetryAfter.Seconds())))
+		headers.Set("Retry-After", strconv.Itoa(int(math.Ceil(e.RetryAfter.Seconds()))))
 	}
 	if e.Code == app.Unauthorized {
 		headers.Set("WWW-Authenticate", "Bearer")

@@ -68,6 +68,8 @@ func privateRoutes() map[string]handler {
 		"GET " + formPath + "/deliveries":              showDeliveries,
 		"POST " + formPath + "/deliveries/test":        testDestinations,
 		"POST " + formPath + "/deliveries/{id}/resend": resend,
+		"GET " + formPath + "/signups":                 showSignups,
+		"GET " + formPath + "/funnel":                  showFunnel,
 		"GET " + formPath + "/stats":                   showStats,
 		"GET " + formPath + "/setup":                   showSetup,
 		"POST " + formPath + "/setup":                  tryProtection,

@@ -26,10 +26,7 @@ func (p deliveriesPage) show(v *visit) error {
 	if p.List, err = v.Session.Deliveries(v.ctx, v.Form.ID, store.DeliveryFilter{InTrouble: p.Trouble}, after, pageSize+1); err != nil {
 		return err
 	}
-	if len(p.List) > pageSize {
-		p.List = p.List[:pageSize]
-		p.Next = store.Cursor{Time: p.List[pageSize-1].CreatedAt, ID: p.List[pageSize-1].ID}.String()
-	}
+	p.List, p.Next = paged(p.List, func(d store.Delivery) store.Cursor { return store.Cursor{Time: d.CreatedAt, ID: d.ID} })
 	// A test's results are shown under its own path, which no link may lead to.
 	v.r.URL.Path, v.r.URL.RawPath = v.Form.Path()+"/deliveries", ""
 	return v.show("deliveries", "Deliveries", p)

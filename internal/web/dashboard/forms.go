@@ -29,10 +29,7 @@ func showForms(v *visit) error {
 		Cards []formCard
 		Next  string
 	}
-	if len(forms) > pageSize {
-		forms = forms[:pageSize]
-		page.Next = store.Cursor{Time: forms[pageSize-1].CreatedAt, ID: forms[pageSize-1].ID}.String()
-	}
+	forms, page.Next = paged(forms, func(f *app.Form) store.Cursor { return store.Cursor{Time: f.CreatedAt, ID: f.ID} })
 	for _, form := range forms {
 		card := formCard{Form: form}
 		if card.Waiting, err = v.waiting(form); err != nil {

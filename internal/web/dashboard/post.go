@@ -20,6 +20,8 @@ type postPage struct {
 	Bar           []chart.Rect
 	Deliveries    []store.Delivery
 	Origins       []senderTrait
+	// Signups has one entry if it is a signup.
+	Signups []app.Signup
 }
 
 func folderPath(form *app.Form, status store.Status) string {
@@ -41,6 +43,9 @@ func showPost(v *visit) error {
 	}
 	slices.SortStableFunc(sub.Report.Signals, func(a, b sieve.Signal) int { return b.Points - a.Points })
 	if p.Deliveries, err = v.Session.Deliveries(v.ctx, v.Form.ID, store.DeliveryFilter{SubmissionID: sub.ID}, store.Cursor{}, 200); err != nil {
+		return err
+	}
+	if p.Signups, err = v.Session.ShowSignups(v.ctx, v.Form.ID, sub); err != nil {
 		return err
 	}
 	v.Tab = string(sub.Status)

@@ -3,13 +3,14 @@ package dashboard
 import (
 	"fmt"
 	"html"
+	"strings"
 
 	"github.com/formsieve/formsieve/internal/app"
 	"github.com/formsieve/formsieve/internal/store"
 )
 
 type setupPage struct {
-	Tag, HTML, Address string
+	Tag, HTML, Guard string
 	// Newest has the form's newest post, if it has any.
 	Newest []store.Submission
 	Trials []app.Trial
@@ -17,16 +18,26 @@ type setupPage struct {
 
 const sampleForm = `<form method="post" action="%s">
   <p><label>Name <input name="name" autocomplete="name"></label></p>
-  <p><label>Email <input name="email" type="email" autocomplete="email" required></label></p>
-  <p><label>Message <textarea name="message" required></textarea></label></p>
+  <p><label>Email <input name="email" type="email" autocomplete="email" required></label></p>%s
   <button>Send</button>
 </form>
 %s`
 
+const messageField = `
+  <p><label>Message <textarea name="message" required></textarea></label></p>`
+
+const sampleGuard = `%s
+
+curl -H "Authorization: Bearer $KEY" %s/api/v1/signups \
+  -d '{"form": %q, "email": "…", "ip": "…", "fields": {"_token": "…"}}'`
+
 func (p setupPage) show(v *visit) (err error) {
-	p.Address = v.app.BaseURL + "/f/" + v.Form.Slug
 	p.Tag = fmt.Sprintf(`<script src="%s/intake.js" data-form="%s" defer></script>`, html.EscapeString(v.app.BaseURL), v.Form.Slug)
-	p.HTML = fmt.Sprintf(sampleForm, html.EscapeString(p.Address), p.Tag)
+	message := messageField
+	if v.Form.TakesSignups() {
+		message, p.Guard = "", fmt.Sprintf(sampleGuard, strings.Replace(p.Tag, " defer", ` data-mode="protect" defer`, 1), v.app.BaseURL, v.Form.Slug)
+	}
+	p.HTML = fmt.Sprintf(sampleForm, html.EscapeString(v.app.BaseURL+"/f/"+v.Form.Slug), message, p.Tag)
 	if p.Newest, err = v.Session.Submissions(v.ctx, v.Form.ID, store.Filter{Statuses: store.Folders()}, store.Cursor{}, 1); err != nil {
 		return err
 	}

@@ -14,7 +14,6 @@ import (
 )
 
 type statsPage struct {
-	Periods                       []int
 	Days                          int
 	Posts, Held, Released, Missed int64
 	Columns                       []chart.Columns
@@ -28,11 +27,18 @@ func percent(part, whole int64) int64 { return (200*part + whole) / max(2*whole,
 // Rate is the share of posts that were held.
 func (p statsPage) Rate() int64 { return percent(p.Held, p.Posts) }
 
-func showStats(v *visit) error {
-	p := statsPage{Periods: []int{7, 30, 90}}
-	if p.Days, _ = strconv.Atoi(v.r.URL.Query().Get("days")); !slices.Contains(p.Periods, p.Days) {
-		p.Days = 30
+// Periods are the numbers of days that a chart can cover.
+func (*visit) Periods() []int { return []int{7, 30, 90} }
+
+func (v *visit) period() int {
+	if days, _ := strconv.Atoi(v.r.URL.Query().Get("days")); slices.Contains(v.Periods(), days) {
+		return days
 	}
+	return 30
+}
+
+func showStats(v *visit) error {
+	p := statsPage{Days: v.period()}
 	first := v.app.Now().UTC().Truncate(24*time.Hour).AddDate(0, 0, 1-p.Days)
 	trends, busiest, err := v.Session.Trends(v.ctx, v.Form, first)
 	if err != nil {

@@ -62,6 +62,14 @@ func (v *visit) cursor() (store.Cursor, error) {
 	return after, nil
 }
 
+// paged takes one item more than a page, and returns the page and the cursor of the next, if any.
+func paged[T any](list []T, place func(T) store.Cursor) (page []T, next string) {
+	if len(list) <= pageSize {
+		return list, ""
+	}
+	return list[:pageSize], place(list[pageSize-1]).String()
+}
+
 // With links to this page with one parameter changed, from its top unless that is "after".
 func (v *visit) With(name, value string) string {
 	query := v.r.URL.Query()

@@ -33,7 +33,7 @@ func (v *visit) warnings() (list []warning, err error) {
 		return list, nil
 	}
 	failing, err := v.Session.Deliveries(v.ctx, v.Form.ID, store.DeliveryFilter{InTrouble: true}, store.Cursor{}, 1)
-	if len(failing) > 0 && (failing[0].State == store.Pending || v.app.Now().Sub(failing[0].DueAt) < troubleLife) && failing[0].Kind != "autoresponse" {
+	if len(failing) > 0 && (failing[0].State == store.Pending || v.app.Now().Sub(failing[0].DueAt) < troubleLife) && (failing[0].State == store.Pending || failing[0].Destination != "the sender") {
 		list = append(list, warning{"Some notifications have not arrived. The posts are safe here.", v.At("/deliveries?show=trouble"), "See why"})
 	}
 	return list, err

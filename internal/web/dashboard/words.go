@@ -24,6 +24,10 @@ var words = map[string]string{
 	"pending": "Waiting", "sent": "Sent", "failed": "Failed", "cancelled": "Cancelled",
 	"email": "Email", "json": "Webhook", "slack": "Slack", "discord": "Discord",
 	"autoresponse": "Automatic answer", "digest": "Digest", "alert": "Alert", "weekly_report": "Weekly report",
+	"confirmation":  "Confirmation mail",
+	"signup.review": "Review", "signup.pending": "Pending", "signup.confirmed": "Confirmed", "signup.active": "Active", "signup.denied": "Denied",
+	"signup.risk": "Risk after signup", "wave.network": "Wave from one network", "wave.domain": "Wave from one mail domain",
+	"wave.pattern": "Wave of like names", "wave.confirmations": "Few are confirming",
 	"admin": "Everything", "check": "Scoring and signups only",
 
 	"honeypot_filled": "Traps", "timing_suspicious": "Timing", "behavior_anomalies": "Behaviour", "content_spam_patterns": "Content",

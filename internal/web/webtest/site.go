@@ -66,6 +66,7 @@ func Start(t *testing.T, postgres *testkit.Postgres, changes ...Change) *Site {
 	appConfig := app.Config{BaseURL: s.URL, IPCeiling: 200, Metrics: metrics.New(), Now: s.Clock.Now, Log: slog.New(slog.NewJSONHandler(s.Log, nil))}
 	appConfig.Store, appConfig.Counters = newBackends(t, postgres, s.Clock)
 	appConfig.Poster, appConfig.AutoReplyLimit = deliver.NewPoster(true), 500
+	appConfig.ConfirmationLimit = 10_000
 	webConfig := web.Config{BaseURL: s.URL, Demo: intake.DemoDirect}
 	check(t, webConfig.TrustedProxies.Add("127.0.0.1"))
 	for _, change := range changes {

@@ -1,7 +1,6 @@
 package text
 
 import (
-	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -39,27 +38,6 @@ func TestLinkHosts(t *testing.T) {
 	}
 }
 
-func TestMostRandomStringsLookRandom(t *testing.T) {
-	const letters = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
-	random := rand.New(rand.NewPCG(1, 2))
-	for length, wantPercent := range map[int]int{10: 60, 16: 92, 24: 98} {
-		caught := 0
-		for range 2000 {
-			word := make([]byte, length)
-			for i := range word {
-				word[i] = letters[random.IntN(len(letters))]
-			}
-			if LooksRandom(string(word)) {
-				caught++
-			}
-		}
-		t.Logf("%d letters: %.1f%%", length, float64(caught)/20)
-		if caught < wantPercent*20 {
-			t.Errorf("%d letters: caught %d of 2000", length, caught)
-		}
-	}
-}
-
 func TestAPhraseIsFoundAsAWordAndNotInsideOne(t *testing.T) {
 	testkit.Property(t, func(t *rapid.T) {
 		word := rapid.StringMatching(`[a-z]{2,9}|[а-я]{2,9}`).Draw(t, "word")
@@ -79,7 +57,6 @@ func FuzzText(f *testing.F) {
 	f.Fuzz(func(t *testing.T, s string) {
 		var odd Oddities
 		odd.Add(s)
-		LooksRandom(s)
 		NameWords(s)
 		if slices.Contains(LinkHosts(s), "") {
 			t.Fatal("an empty host")

@@ -12,6 +12,7 @@ func Sections() []Section {
 		{"lists", "Allow and block", true, lists()},
 		{"limits", "Limits", true, limits()},
 		{"challenge", "Challenge", false, challenge()},
+		{"signups", "Signups", false, signups()},
 		{"privacy", "Privacy", false, privacy()},
 		{"general", "General", false, general()},
 	}
@@ -161,6 +162,28 @@ func challenge() []Control {
 			"altcha", "ALTCHA (built in)", "turnstile", "Cloudflare Turnstile", "hcaptcha", "hCaptcha", "recaptcha_v2", "reCAPTCHA v2", "recaptcha_v3", "reCAPTCHA v3"),
 		control(Line, "challenge.site_key", "The provider's site key", ""),
 		control(Secret, "challenge.secret", "The provider's secret", "It is never shown again. Leave it blank to keep it."),
+	}
+}
+
+func signups() []Control {
+	return []Control{
+		heading("Confirmation mail", "These settings apply only to a form that takes signups."),
+		control(Switch, "confirmation.send", "Send it", "Turn this off if your application sends its own."),
+		control(Line, "confirmation.subject", "Subject", ""),
+		control(Prose, "confirmation.message", "Message", "The link follows it."),
+		control(Line, "confirmation.redirect_url", "Page after confirming", "Blank uses the built-in one."),
+		control(Number, "confirmation.daily_limit", "Mails a day, at most", ""),
+		heading("Phone verification", ""),
+		control(Radio, "phone.provider", "Send codes through", "", "off", "Nothing", "twilio", "Twilio", "webhook", "A webhook"),
+		control(Line, "phone.account_sid", "Twilio account SID", ""),
+		control(Secret, "phone.auth_token", "Twilio auth token", "It is never shown again. Leave it blank to keep it."),
+		control(Line, "phone.from", "Twilio sender", "A number, or the SID of a messaging service."),
+		rows("phone.webhooks", "Webhook for codes", "", "webhook",
+			control(Line, "url", "URL", ""), control(Menu, "kind", "Kind", "", "json", "Signed JSON"), control(Line, "secret", "Signing secret", "Leave it blank to have one made.")),
+		control(Line, "phone.default_country", "Country of numbers without a code", "Such as GB."),
+		control(List, "phone.countries", "Send only to these countries", "Naming yours is the best guard against text message fraud."),
+		control(Number, "phone.per_country_day", "Codes a day to one country", ""),
+		control(Number, "phone.daily_limit", "Codes a day in all", ""),
 	}
 }
 

@@ -1,4 +1,5 @@
-package text
+// Package gibberish tells random letters from words and names.
+package gibberish
 
 import (
 	"math"
@@ -12,6 +13,8 @@ var letterShare = [26]float64{
 	270, 40, 55, 60, 260, 25, 40, 60, 190, 20, 45, 85, 60,
 	105, 160, 35, 5, 105, 90, 80, 80, 25, 25, 6, 40, 25,
 }
+
+const vowels = "aeiouy"
 
 // How likely a person's next letter is a vowel, or a capital.
 const (
@@ -64,7 +67,7 @@ func randomOdds(word string) (odds float64, flips int, ok bool) {
 			return 0, 0, false
 		}
 		upper := word[i] != letter
-		vowel := strings.IndexByte("aeiouy", letter) >= 0
+		vowel := strings.IndexByte(vowels, letter) >= 0
 		human := letterShare[letter-'a'] / 1000 * chance(vowel, wasVowel, vowelAfterVowel, vowelAfterConsonant)
 		if i == 0 {
 			human *= 0.5
