@@ -1,8 +1,10 @@
 package app
 
 import (
+	"cmp"
 	"context"
 	"net/netip"
+	"strings"
 	"time"
 
 	"github.com/formsieve/formsieve/internal/iprange"
@@ -22,27 +24,58 @@ type Sender struct {
 // The form is returned whenever it exists.
 func (a *App) Admit(ctx context.Context, name string, from Sender, isPost bool) (*Form, error) {
 	form, lookupErr := a.PublicForm(ctx, name)
+	counters := []sieve.Counter{a.ceiling(from)}
+	if isPost {
+		counters = append(counters, form.hardLimit(from)...)
+	}
+	return form, cmp.Or(a.countRequest(ctx, counters...), lookupErr)
+}
 
-	address := iprange.Key(from.IP)
-	counters := []sieve.Counter{{Key: "ceiling\x00" + address, Max: a.IPCeiling, Window: time.Minute}}
-	if isPost && form != nil && !form.Engine.Trusts(from.IP) {
-		if from.LimitKey != "" {
-			address = from.LimitKey
-		}
-		counters = append(counters, sieve.Counter{
-			Key: form.ID + "\x00rate_limit\x00" + address, Max: form.rateLimit, Window: time.Minute, Step: sieve.IfWithin,
-		})
+// AdmitSender is the first half of Admit, for a post that names its form only
+// in its body: the ceiling is counted before any of that is read.
+func (a *App) AdmitSender(ctx context.Context, from Sender) error {
+	return a.countRequest(ctx, a.ceiling(from))
+}
+
+// AdmitPost is the second half, for a post that AdmitSender has let in.
+func (a *App) AdmitPost(ctx context.Context, name string, from Sender) (*Form, error) {
+	form, lookupErr := a.PublicForm(ctx, name)
+	return form, cmp.Or(a.countRequest(ctx, form.hardLimit(from)...), lookupErr)
+}
+
+const ceilingKey = "ceiling\x00"
+
+func (a *App) ceiling(from Sender) sieve.Counter {
+	return sieve.Counter{Key: ceilingKey + iprange.Key(from.IP), Max: a.IPCeiling, Window: time.Minute}
+}
+
+// hardLimit is empty for a nil form, and for a sender on the allow list.
+func (f *Form) hardLimit(from Sender) []sieve.Counter {
+	if f == nil || f.Engine.Trusts(from.IP) {
+		return nil
+	}
+	address := cmp.Or(from.LimitKey, iprange.Key(from.IP))
+	return []sieve.Counter{{Key: f.ID + "\x00rate_limit\x00" + address, Max: f.rateLimit, Window: time.Minute, Step: sieve.IfWithin}}
+}
+
+// countRequest returns the error of the first counter that is over.
+func (a *App) countRequest(ctx context.Context, counters ...sieve.Counter) error {
+	if len(counters) == 0 {
+		return nil
 	}
 	// Counters that cannot be reached must not turn anyone away.
 	if tally, err := a.Counters.Count(ctx, sieve.Usage{Counters: counters}); err == nil {
-		for i, count := range tally.Counts {
-			if count.Over {
-				return form, &Error{
-					Code: [...]Code{OverCeiling, RateLimited}[i], RetryAfter: count.Reset,
-					Message: "Too many messages were sent from your network in a short time.",
-				}
+		for i, counter := range counters {
+			count := tally.Counts[i]
+			if !count.Over {
+				continue
 			}
+			over := &Error{Code: RateLimited, RetryAfter: count.Reset, Message: "Too many messages were sent from your network in a short time."}
+			if strings.HasPrefix(counter.Key, ceilingKey) {
+				over.Code = OverCeiling
+			}
+			return over
 		}
 	}
-	return form, lookupErr
+	return nil
 }
