@@ -36,11 +36,10 @@ type Handler struct {
 
 // Register adds the routes to mux.
 func (h *Handler) Register(mux *http.ServeMux) {
-	mux.HandleFunc("POST /f/{form}", h.post)
-	mux.HandleFunc("POST /f/{form}/{$}", h.post)
+	h.registerPosts(mux)
 	mux.HandleFunc("GET /f/{form}/token", h.token)
-	mux.HandleFunc("OPTIONS /f/", h.preflight)
-	mux.HandleFunc("/f/", h.stray)
+	// The script takes any address that ends in /f/{form} for the form's own.
+	mux.HandleFunc("GET /p/{project}/f/{form}/token", h.token)
 	mux.HandleFunc("GET /thanks", h.thanks)
 	mux.HandleFunc("GET /release/{link}", h.release)
 	mux.HandleFunc("POST /release/{link}", h.release)

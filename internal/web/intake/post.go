@@ -3,6 +3,7 @@ package intake
 import (
 	"cmp"
 	"net/http"
+	"strings"
 	"time"
 
 	"github.com/formsieve/formsieve/internal/app"
@@ -16,27 +17,17 @@ func (h *Handler) post(w http.ResponseWriter, r *http.Request) {
 	browser := prefersHTML(r)
 	sender := h.Clients.Sender(r)
 
-	var refused *refusal
-	form, err := h.App.Admit(r.Context(), r.PathValue("form"), sender, true)
-	if err != nil {
-		refused = refusalOf(err)
-	} else if !h.originAllowed(r, form) {
-		refused = wrongOrigin(r)
-	}
-
-	// A refused body is read only to show it to a person again.
-	var body formbody.Body
-	if refused == nil || browser {
-		if body, err = h.readBody(w, r, browser); err != nil && refused == nil {
-			refused = unreadable(err)
-		}
-	}
+	form, body, refused := h.receive(w, r, sender)
+	sent := body.Fields
+	body.Fields = translate(r, form, sent)
 	var accepted app.Accepted
 	if refused == nil {
 		post := postOf(r, sender, body)
-		post.Next = h.thankYouURL(r, form, body.Fields.Get("_next"))
+		post.Next = h.thankYouURL(r, form, body.Fields.Get(nextField))
+		var err error
 		if accepted, err = h.App.Submit(r.Context(), form, post); err != nil {
 			refused = refusalOf(err)
+			refused.sentAs = serviceOf(r, form).sentAs(refused.field, sent)
 		}
 	}
 	if refused != nil {
@@ -55,11 +46,55 @@ func (h *Handler) post(w http.ResponseWriter, r *http.Request) {
 		w.WriteHeader(http.StatusSeeOther)
 		return
 	}
-	writeJSON(w, http.StatusCreated, struct {
-		OK   bool   `json:"ok"`
-		ID   string `json:"id"`
-		Next string `json:"next"`
-	}{true, accepted.ID, accepted.Next})
+	writeAccepted(w, r, accepted, sent)
+}
+
+// receive admits a post and reads it. The form is returned whenever it is known.
+func (h *Handler) receive(w http.ResponseWriter, r *http.Request, sender app.Sender) (form *app.Form, body formbody.Body, refused *refusal) {
+	browser, namedInBody := prefersHTML(r), r.PathValue("form") == ""
+	var err error
+	if namedInBody {
+		err = h.App.AdmitSender(r.Context(), sender)
+	} else {
+		form, err = h.App.Admit(r.Context(), r.PathValue("form"), sender, true)
+	}
+	refused = h.turnedAway(r, form, err)
+
+	// A refused body is read only to show it to a person again.
+	var readErr error
+	if refused == nil || browser {
+		body, readErr = h.readBody(w, r, browser)
+	}
+	if namedInBody {
+		switch name := takeName(r, body.Fields); {
+		case refused != nil:
+			form, _ = h.App.PublicForm(r.Context(), name) // the page does without one
+		case name != "":
+			form, err = h.App.AdmitPost(r.Context(), name, sender)
+			refused = h.turnedAway(r, form, err)
+		case readErr == nil:
+			refused = unnamed(r)
+		}
+	}
+	if refused == nil && readErr != nil {
+		refused = unreadable(readErr)
+	}
+	return form, body, refused
+}
+
+// turnedAway is nil for a request that was admitted, from an origin that its form, if known, allows.
+func (h *Handler) turnedAway(r *http.Request, form *app.Form, admitErr error) *refusal {
+	switch {
+	case admitErr != nil:
+		refused := refusalOf(admitErr)
+		if refused.status == http.StatusNotFound && strings.Contains(r.PathValue("form"), "@") {
+			refused.message += " Put the form's slug in place of the email address."
+		}
+		return refused
+	case form != nil && !h.originAllowed(r, form):
+		return wrongOrigin(r)
+	}
+	return nil
 }
 
 func postOf(r *http.Request, sender app.Sender, body formbody.Body) app.Post {

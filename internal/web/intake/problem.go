@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"net/http"
-	"net/url"
 	"slices"
 	"strings"
 
@@ -28,13 +27,10 @@ var titles = map[int]string{
 // problemPage gives people their text back, with a way to send it again where
 // that can help. Passwords are never shown.
 func (h *Handler) problemPage(r *http.Request, refused *refusal, form *app.Form, body formbody.Body) page.Problem {
-	p := page.Problem{Title: titles[refused.status], Message: refused.message}
-	if refused.status == http.StatusTooManyRequests {
-		p.Message += " You can try again in " + describeWait(refused.seconds()) + "."
-	}
+	p := page.Problem{Title: titles[refused.status], Message: refused.sentence()}
 	// Our own page is an allowed origin, so it must not resend for one that is not.
-	if refused.status != http.StatusNotFound && (form == nil || h.originAllowed(r, form)) {
-		p.Action = sameAddress(r)
+	if refused.status != http.StatusNotFound && r.PathValue("form") != "" && (form == nil || h.originAllowed(r, form)) {
+		p.Action = resendAddress(r)
 	}
 
 	role := sieve.RoleOf
@@ -51,6 +47,9 @@ func (h *Handler) problemPage(r *http.Request, refused *refusal, form *app.Form,
 			}
 			p.Fields = append(p.Fields, f)
 		case sieve.Control, sieve.Trap:
+			if name == nextField {
+				f.Value = fromPostingPage(r, value)
+			}
 			if name != "_charset_" { // the page is UTF-8, whatever the first one was
 				p.Hidden = append(p.Hidden, f)
 			}
@@ -65,12 +64,22 @@ func (h *Handler) problemPage(r *http.Request, refused *refusal, form *app.Form,
 	return p
 }
 
-// sameAddress is relative, so that it holds under any host name or path prefix.
-func sameAddress(r *http.Request) string {
-	if strings.HasSuffix(r.URL.Path, "/") {
-		return "./"
+// fromPostingPage makes a relative address whole, since sent again it would start from our page.
+func fromPostingPage(r *http.Request, address string) string {
+	if address = strings.TrimSpace(address); address != "" {
+		if whole, err := postingPage(r).Parse(address); err == nil {
+			return whole.String()
+		}
 	}
-	return "./" + url.PathEscape(r.PathValue("form"))
+	return address
+}
+
+// sentence is the refusal as a person should read it.
+func (r *refusal) sentence() string {
+	if r.status == http.StatusTooManyRequests {
+		return r.message + " You can try again in " + describeWait(r.seconds()) + "."
+	}
+	return r.message
 }
 
 func describeWait(seconds int) string {

@@ -12,24 +12,23 @@ import (
 	"github.com/formsieve/formsieve/sieve"
 )
 
+// awaitingCheck is what another service's client shows, since it cannot show a challenge.
+const awaitingCheck = "Your message is saved, but a check against spam was not passed, so an answer may take longer."
+
+type withTicket struct {
+	*challenge.Challenge
+	Ticket string `json:"ticket"`
+}
+
 // askForProof answers a post that is stored, and waits for a challenge or a confirmation.
 func (h *Handler) askForProof(w http.ResponseWriter, r *http.Request, form *app.Form, body formbody.Body, accepted app.Accepted) {
 	if !prefersHTML(r) {
-		type withTicket struct {
-			*challenge.Challenge
-			Ticket string `json:"ticket"`
-		}
-		writeJSON(w, http.StatusPreconditionRequired, struct {
-			Error     string     `json:"error"`
-			Challenge withTicket `json:"challenge"`
-		}{"challenge_required", withTicket{accepted.Challenge, accepted.Ticket}})
+		writeFailure(w, r, form, &refusal{status: http.StatusPreconditionRequired, message: awaitingCheck},
+			failure{Error: "challenge_required", Challenge: &withTicket{accepted.Challenge, accepted.Ticket}})
 		return
 	}
 
-	p := page.Proof{Action: sameAddress(r), Ticket: accepted.Ticket, Challenge: accepted.Challenge, Solver: "../" + script.Solver}
-	if strings.HasSuffix(r.URL.Path, "/") {
-		p.Solver = "../" + p.Solver
-	}
+	p := page.Proof{Action: resendAddress(r), Ticket: accepted.Ticket, Challenge: accepted.Challenge, Solver: rootOf(r) + script.Solver}
 	// Solving by itself again after a failure would never end.
 	p.Failed = body.Fields.Get(app.TicketField) != "" && accepted.Challenge != nil && body.Fields.Get(accepted.Challenge.Field) != ""
 	for name, value := range body.Fields.Leaves() {

@@ -1,11 +1,13 @@
 package intake
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
 	"net/http"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/formsieve/formsieve/internal/app"
@@ -18,9 +20,11 @@ type refusal struct {
 	status     int
 	message    string
 	retryAfter time.Duration
-	// field is the email field to correct, for a 422.
-	field       string
-	overCeiling bool
+	// field is the email field to correct, for a 422, and sentAs a service's name for it.
+	field, sentAs string
+	overCeiling   bool
+	// code is the name that Formspree's clients know the cause by, if any.
+	code string
 }
 
 var statuses = map[app.Code]int{
@@ -32,9 +36,12 @@ var statuses = map[app.Code]int{
 	app.RateLimited: http.StatusTooManyRequests,
 }
 
+var formspreeCodes = map[app.Code]string{app.NotFound: "FORM_NOT_FOUND", app.Empty: "EMPTY"}
+
 func refusalOf(err error) *refusal {
 	e := app.AsError(err)
 	r := &refusal{status: statuses[e.Code], message: e.Message, retryAfter: e.RetryAfter, overCeiling: e.Code == app.OverCeiling}
+	r.code = formspreeCodes[e.Code]
 	if len(e.Problems) > 0 {
 		r.field = e.Problems[0].Key
 	}
@@ -42,15 +49,32 @@ func refusalOf(err error) *refusal {
 }
 
 func unreadable(err error) *refusal {
-	if _, isLimit := errors.AsType[fields.LimitError](err); isLimit {
-		return &refusal{status: http.StatusRequestEntityTooLarge, message: err.Error()}
+	limit, isLimit := errors.AsType[fields.LimitError](err)
+	if !isLimit {
+		return &refusal{status: http.StatusBadRequest, message: err.Error()}
 	}
-	return &refusal{status: http.StatusBadRequest, message: err.Error()}
+	r := &refusal{status: http.StatusRequestEntityTooLarge, message: err.Error()}
+	switch {
+	case limit == fields.ErrTooBig, limit == fields.ErrTooMany, limit == fields.ErrTooDeep:
+	case strings.HasSuffix(r.message, " files."):
+		r.code = "TOO_MANY_FILES"
+	default:
+		r.code = "FILES_TOO_BIG"
+	}
+	return r
+}
+
+func unnamed(r *http.Request) *refusal {
+	return &refusal{
+		status:  http.StatusBadRequest,
+		message: fmt.Sprintf("The post does not say which form it is for. Add a hidden field %s that holds the form's slug.", services[routeOf(r)].keys[0]),
+	}
 }
 
 func wrongOrigin(r *http.Request) *refusal {
 	return &refusal{
 		status:  http.StatusForbidden,
+		code:    "BLOCKED",
 		message: fmt.Sprintf("This form does not take posts from the origin %.200s. Its owner can add that to allowed_origins.", claimedOrigin(r)),
 	}
 }
@@ -60,20 +84,9 @@ func (r *refusal) seconds() int {
 	return max(1, int(math.Ceil(r.retryAfter.Seconds())))
 }
 
-type fieldError struct {
-	Field   string `json:"field"`
-	Code    string `json:"code"`
-	Message string `json:"message"`
-}
-
 // refuse answers a program in JSON, and a browser with a page. form may be nil.
 func (h *Handler) refuse(w http.ResponseWriter, r *http.Request, refused *refusal, form *app.Form, body formbody.Body) {
-	reply := struct {
-		Error      string       `json:"error"`
-		RetryAfter int          `json:"retry_after,omitempty"`
-		Errors     []fieldError `json:"errors,omitempty"`
-	}{Error: refused.message}
-
+	reply := failure{Error: refused.message}
 	header := w.Header()
 	if refused.retryAfter > 0 {
 		header.Set("Retry-After", strconv.Itoa(refused.seconds()))
@@ -87,12 +100,12 @@ func (h *Handler) refuse(w http.ResponseWriter, r *http.Request, refused *refusa
 	case refused.status == http.StatusTooManyRequests:
 		reply.Error = "rate_limited"
 	case refused.field != "":
-		reply.Errors = []fieldError{{Field: refused.field, Code: "TYPE_EMAIL", Message: refused.message}}
+		reply.Errors = []fieldError{{Field: cmp.Or(refused.sentAs, refused.field), Code: "TYPE_EMAIL", Message: refused.message}}
 	}
 
 	if prefersHTML(r) {
 		h.problemPage(r, refused, form, body).Write(w, refused.status)
 		return
 	}
-	writeJSON(w, refused.status, reply)
+	writeFailure(w, r, form, refused, reply)
 }
