@@ -10,7 +10,7 @@ import (
 
 type keyCommand struct {
 	Create keyCreate `cmd:"" help:"Print a new API key. It cannot be shown again."`
-	List   keyList   `cmd:"" help:"List a workspace's keys by their first characters."`
+	List   keyList   `cmd:"" help:"List a workspace's keys by their ids."`
 	Revoke keyRevoke `cmd:"" help:"Stop a key from working."`
 }
 
@@ -31,7 +31,7 @@ func (f *workspaceFlags) inWorkspace(ctx context.Context, work func(app.Workspac
 
 type keyCreate struct {
 	workspaceFlags
-	Scope string `default:"admin" enum:"admin,check" help:"admin can do everything; check can only score."`
+	Scope string `default:"admin" enum:"admin,check,wordpress" help:"admin can do everything; check can only score; wordpress is 12 characters, for the Akismet protocol only."`
 	Name  string `placeholder:"TEXT" help:"What it is for, as lists show it."`
 }
 
@@ -61,7 +61,7 @@ func (c *keyList) Run(ctx context.Context) error {
 
 type keyRevoke struct {
 	storeFlags
-	Key string `arg:"" help:"The key, or its first characters as 'key list' shows them."`
+	Key string `arg:"" help:"The key, or its id as 'key list' shows them."`
 }
 
 func (c *keyRevoke) Run(ctx context.Context) error {

@@ -18,6 +18,8 @@ import (
 const (
 	ScopeAdmin = "admin"
 	ScopeCheck = "check"
+	// ScopeWordPress is a short key, which only the Akismet protocol takes.
+	ScopeWordPress = "wordpress"
 )
 
 // keyIDLength is how much of a key is kept in the clear, to tell keys apart.
@@ -52,13 +54,22 @@ func (a *App) Workspace(ctx context.Context, name string) (Workspace, error) {
 // Authenticate returns the workspace and the scope of an API key. It asks the
 // store each time, so a revoked key stops working at once.
 func (a *App) Authenticate(ctx context.Context, key string) (Workspace, string, error) {
+	// Nothing counts guesses here, so a right short key must look like a wrong one.
+	if isShortKey(key) {
+		return Workspace{}, "", &Error{Code: Unauthorized, Message: "A 12-character key is for the Akismet protocol only. Make another with: formsieve key create"}
+	}
+	found, err := a.findKey(ctx, key)
+	return Workspace{app: a, id: found.WorkspaceID}, found.Scope, err
+}
+
+func (a *App) findKey(ctx context.Context, key string) (store.Key, error) {
 	ctx, cancel := context.WithTimeout(ctx, lookupDeadline)
 	defer cancel()
 	found, err := a.Store.KeyByHash(ctx, hashKey(key))
 	if errors.Is(err, store.ErrNotFound) {
 		err = &Error{Code: Unauthorized, Message: "The API key is not known. Make one with: formsieve key create"}
 	}
-	return Workspace{app: a, id: found.WorkspaceID}, found.Scope, a.failure(err, "")
+	return found, a.failure(err, "")
 }
 
 // CreateKey returns a new API key, which cannot be shown again.
@@ -67,13 +78,17 @@ func (w Workspace) CreateKey(ctx context.Context, scope, name string) (string, e
 	if name != "" {
 		name = cleanName("name", name, &problems)
 	}
-	if problems.OneOf("scope", scope, ScopeAdmin, ScopeCheck); problems != nil {
+	if problems.OneOf("scope", scope, ScopeAdmin, ScopeCheck, ScopeWordPress); problems != nil {
 		return "", invalidError(problems)
 	}
 	// Lower case and fit for a DNS label, as some clients put the key in the host name.
 	key := strings.ToLower("fs-" + rand.Text()[:keyIDLength-3] + rand.Text())
+	id := key[:keyIDLength]
+	if scope == ScopeWordPress {
+		key, id = newShortKey()
+	}
 	err := w.app.Store.AddKey(ctx, store.Key{
-		ID: key[:keyIDLength], WorkspaceID: w.id, Hash: hashKey(key), Scope: scope, Name: name, CreatedAt: w.app.Now(),
+		ID: id, WorkspaceID: w.id, Hash: hashKey(key), Scope: scope, Name: name, CreatedAt: w.app.Now(),
 	})
 	return key, w.app.failure(err, "")
 }
@@ -99,10 +114,18 @@ func (w Workspace) RevokeKey(ctx context.Context, id string) error {
 // RevokeKey takes a whole key or its ID.
 func (a *App) RevokeKey(ctx context.Context, keyOrID string) error {
 	id := strings.TrimSpace(keyOrID)
+	if isShortKey(id) {
+		found, err := a.Store.KeyByHash(ctx, hashKey(id))
+		if err != nil {
+			return a.failure(err, "key")
+		}
+		id = found.ID
+	}
 	return a.failure(a.Store.DeleteKey(ctx, id[:min(len(id), keyIDLength)]), "key")
 }
 
 // hashKey needs no salt or stretching: what it gets has 130 random bits, or is no secret.
+// A short key could be worked out from a stolen hash, but opens no stored data.
 func hashKey(key string) string {
 	sum := sha256.Sum256([]byte(key))
 	return hex.EncodeToString(sum[:])

@@ -6,7 +6,7 @@ import (
 	"time"
 )
 
-// Key is an API key, of which only the hash and the first characters (its ID) are kept.
+// Key is an API key, of which only the hash is kept. The ID of a long key is its first characters.
 type Key struct {
 	ID, WorkspaceID, Hash, Scope, Name string
 	CreatedAt                          time.Time
@@ -36,7 +36,13 @@ func (s *Store) Keys(ctx context.Context, workspaceID string) ([]Key, error) {
 	return all(ctx, s.read, scanKey, selectKeys+" WHERE workspace_id = $1 ORDER BY created_at, id", workspaceID)
 }
 
-// DeleteKey removes a key.
+// DeleteKey removes a key, with the counts of its use.
 func (s *Store) DeleteKey(ctx context.Context, id string) error {
-	return mustChange(ctx, s.write, ErrNotFound, "DELETE FROM api_keys WHERE id = $1", storable(id))
+	return s.transact(ctx, func(tx *sql.Tx) error {
+		if err := mustChange(ctx, tx, ErrNotFound, "DELETE FROM api_keys WHERE id = $1", storable(id)); err != nil {
+			return err
+		}
+		_, err := change(ctx, tx, "DELETE FROM counts WHERE form_id = $1", id)
+		return err
+	})
 }

@@ -14,6 +14,7 @@ import (
 
 	"github.com/formsieve/formsieve/internal/app"
 	"github.com/formsieve/formsieve/internal/iprange"
+	"github.com/formsieve/formsieve/internal/web/akismet"
 	"github.com/formsieve/formsieve/internal/web/api"
 	"github.com/formsieve/formsieve/internal/web/client"
 	"github.com/formsieve/formsieve/internal/web/dashboard"
@@ -48,6 +49,7 @@ func Serve(ctx context.Context, listener net.Listener, a *app.App, c Config) err
 	dashboard.Register(mux, a, clients)
 	script.Register(mux)
 	api.Register(mux, a, c.BaseURL)
+	akismet.Register(mux, a, clients)
 	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { writeHealth(w, nil) })
 	mux.HandleFunc("GET /readyz", func(w http.ResponseWriter, r *http.Request) { writeHealth(w, a.Ready(r.Context())) })
 

@@ -22,6 +22,8 @@ type workspacePage struct {
 	// Invited and NewKey are secrets, which are shown once and never stored.
 	Invited *app.Invited
 	NewKey  string
+	// ForWordPress says what NewKey is for.
+	ForWordPress bool
 }
 
 func (p workspacePage) show(v *visit) error {
@@ -54,7 +56,7 @@ func createKey(v *visit) error {
 		return v.again(err, showWorkspace)
 	}
 	v.r.PostForm = nil
-	return workspacePage{NewKey: key}.show(v)
+	return workspacePage{NewKey: key, ForWordPress: v.posted("scope") == app.ScopeWordPress}.show(v)
 }
 
 func share(v *visit) error {
