@@ -59,10 +59,11 @@ func (a *App) findShortKey(ctx context.Context, from Sender, key string) (store.
 		}
 	}
 	found, err := a.findKey(ctx, key)
-	if err != nil && AsError(err).Code == Unauthorized {
-		a.Log.Warn("a short key was wrong", "address", address)
-	} else {
+	// A lookup that failed stays a guess, or hanging up would mark a key as tried for free.
+	if err == nil {
 		_ = a.Counters.Uncount(ctx, []string{guesses.Key}) // at worst it counts as a guess
+	} else if AsError(err).Code == Unauthorized {
+		a.Log.Warn("a short key was wrong", "address", address)
 	}
 	return found, err
 }

@@ -57,7 +57,9 @@ func TestErrorsNeverHoldTheKey(t *testing.T) {
 			fmt.Fprint(w, strings.Repeat(r.FormValue("api_key"), 1000))
 		},
 		"status 500": func(w http.ResponseWriter, _ *http.Request) { http.Error(w, "true", 500) },
-		"status 307": func(w http.ResponseWriter, r *http.Request) { http.Redirect(w, r, "/"+key, 307) },
+		"status 307": func(w http.ResponseWriter, r *http.Request) {
+			http.Redirect(w, r, "/"+key, http.StatusTemporaryRedirect)
+		},
 		"cut off": func(w http.ResponseWriter, _ *http.Request) {
 			w.Header().Set("Content-Length", "9")
 			fmt.Fprint(w, "true")

@@ -144,5 +144,5 @@ func write(w http.ResponseWriter, status int, contentType, body string) {
 	w.Header().Set("Cache-Control", "no-store")
 	w.Header().Set("X-Content-Type-Options", "nosniff")
 	w.WriteHeader(status)
-	_, _ = io.WriteString(w, body) // the client has gone
+	_, _ = io.WriteString(w, body) //nolint:gosec // never HTML, and not to be sniffed
 }

@@ -1,6 +1,7 @@
 package akismet_test
 
 import (
+	"context"
 	"fmt"
 	"net/http"
 	"net/url"
@@ -175,6 +176,17 @@ func TestAShortKeyCannotBeGuessedAt(t *testing.T) {
 	equal(t, "the API's reply", s.As(inUse).API("GET", "/forms", "").Expect(401).Body, s.As("aaaaaaaaaaaa").API("GET", "/forms", "").Body)
 	equal(t, "revoking", s.App.RevokeKey(t.Context(), inUse), nil)
 	equal(t, "a revoked key", try(inUse).Body, "invalid")
+}
+
+func TestHangingUpBuysNoGuesses(t *testing.T) {
+	s := webtest.Start(t, nil)
+	gone, hangUp := context.WithCancel(t.Context())
+	hangUp()
+	for i := range 10 {
+		_, _ = s.App.Comments(gone, app.Sender{}, fmt.Sprintf("%012x", i), "")
+	}
+	_, err := s.App.Comments(t.Context(), app.Sender{}, "ffffffffffff", "")
+	equal(t, "the next guess", app.AsError(err).Code, app.RateLimited)
 }
 
 func TestFeedbackTeachesOneWorkspace(t *testing.T) {
