@@ -51,12 +51,13 @@ func invite(v *visit) error {
 }
 
 func createKey(v *visit) error {
-	key, err := v.Session.CreateKey(v.ctx, v.posted("scope"), strings.TrimSpace(v.posted("name")))
+	scope := v.posted("scope")
+	key, err := v.Session.CreateKey(v.ctx, scope, strings.TrimSpace(v.posted("name")))
 	if err != nil {
 		return v.again(err, showWorkspace)
 	}
 	v.r.PostForm = nil
-	return workspacePage{NewKey: key, ForWordPress: v.posted("scope") == app.ScopeWordPress}.show(v)
+	return workspacePage{NewKey: key, ForWordPress: scope == app.ScopeWordPress}.show(v)
 }
 
 func share(v *visit) error {
