@@ -78,7 +78,9 @@ type Error struct {
 	RetryAfter time.Duration
 }
 
-func (e *Error) Error() string { return fmt.Sprintf("guard: Formsieve answered %d: %s", e.Status, e.Message) }
+func (e *Error) Error() string {
+	return fmt.Sprintf("guard: Formsieve answered %d: %s", e.Status, e.Message)
+}
 
 func (c *Client) call(ctx context.Context, method, path string, body, reply any) error {
 	ctx, cancel := context.WithTimeout(ctx, c.config.Timeout)

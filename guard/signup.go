@@ -82,7 +82,9 @@ func (c *Client) Check(ctx context.Context, r Registration) (result Result) {
 	return Result{Decision: Limited, Message: "Signing up is not possible just now. Please try again in a minute.", RetryAfter: 60, Err: err}
 }
 
-func tooLarge() Result { return Result{Decision: Invalid, Message: "The form is too large, or could not be read."} }
+func tooLarge() Result {
+	return Result{Decision: Invalid, Message: "The form is too large, or could not be read."}
+}
 
 // Signup is a stored registration.
 type Signup struct {

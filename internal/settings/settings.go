@@ -14,12 +14,12 @@ const (
 type Settings struct {
 	RateLimit int `json:"rate_limit"`
 	sieve.Policy
-	SpamRetentionDays  int           `json:"spam_retention_days"`
-	MinIntervalSeconds int           `json:"min_interval_seconds"`
-	ResponseDelay      ResponseDelay `json:"response_delay"`
-	Challenge          Challenge     `json:"challenge"`
-	AllowedOrigins     []string      `json:"allowed_origins"`
-	RedirectURL        string        `json:"redirect_url"`
+	SpamRetentionDays  int             `json:"spam_retention_days"`
+	MinIntervalSeconds int             `json:"min_interval_seconds"`
+	ResponseDelay      ResponseDelay   `json:"response_delay"`
+	Challenge          ChallengePolicy `json:"challenge"`
+	AllowedOrigins     []string        `json:"allowed_origins"`
+	RedirectURL        string          `json:"redirect_url"`
 	// Service is the hosted service whose special fields count on the form's own address too.
 	Service       string        `json:"service" enum:"none,formspree,web3forms,formsubmit,netlify,formspark"`
 	Uploads       Uploads       `json:"uploads"`
@@ -53,8 +53,8 @@ const (
 	ChallengeAlways      = "always"
 )
 
-// Challenge chooses a CAPTCHA.
-type Challenge struct {
+// ChallengePolicy chooses a CAPTCHA.
+type ChallengePolicy struct {
 	Mode     string `json:"mode" enum:"off,progressive,always"`
 	Provider string `json:"provider" enum:"altcha,turnstile,hcaptcha,recaptcha_v2,recaptcha_v3"`
 	SiteKey  string `json:"site_key,omitempty"`
@@ -83,7 +83,7 @@ func defaults(kind string, rateLimit int) Settings {
 		Policy:             sieve.DefaultPolicy(),
 		SpamRetentionDays:  30,
 		MinIntervalSeconds: 30,
-		Challenge:          Challenge{Mode: ChallengeOff, Provider: "altcha"},
+		Challenge:          ChallengePolicy{Mode: ChallengeOff, Provider: "altcha"},
 		AllowedOrigins:     []string{},
 		Service:            "none",
 		Uploads:            Uploads{Enabled: true, Types: []string{}, QuotaMiB: 1024},

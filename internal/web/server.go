@@ -20,6 +20,7 @@ import (
 	"github.com/formsieve/formsieve/internal/web/dashboard"
 	"github.com/formsieve/formsieve/internal/web/intake"
 	"github.com/formsieve/formsieve/internal/web/script"
+	"github.com/formsieve/formsieve/internal/web/signups"
 )
 
 const (
@@ -47,6 +48,7 @@ func Serve(ctx context.Context, listener net.Listener, a *app.App, c Config) err
 	clients := &client.Finder{Trusted: c.TrustedProxies, Configured: c.ProxiesConfigured, Log: a.Log, Now: a.Now}
 	(&intake.Handler{App: a, BaseURL: c.BaseURL, Demo: c.Demo, BodyGrace: grace, Stopping: ctx.Done(), Clients: clients}).Register(mux)
 	dashboard.Register(mux, a, clients)
+	signups.Register(mux, a)
 	script.Register(mux)
 	api.Register(mux, a, c.BaseURL)
 	akismet.Register(mux, a, clients)
