@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -25,15 +26,23 @@ func newCSVReader(r io.Reader, separator rune) *csv.Reader {
 func readCSV(text *bufio.Reader, out *output) error {
 	sample, _ := text.Peek(text.Size()) // the caller has seen any error
 	layout := findLayout(string(sample))
-	reader := newCSVReader(io.MultiReader(text, strings.NewReader("\n"+endMark)), layout.separator)
+	source := &rationed{Reader: io.MultiReader(text, strings.NewReader("\n"+endMark))}
+	reader := newCSVReader(source, layout.separator)
+	out.inTable = true
 	var header []string
 	for {
+		source.nextRow()
 		cells, err := reader.Read()
-		if err != nil {
+		if len(cells) == 0 {
 			return err
 		}
 		line, _ := reader.FieldPos(0)
 		place := "line " + strconv.Itoa(line)
+		if errors.Is(err, fields.ErrTooBig) {
+			return fmt.Errorf("%s: %w Is a quotation mark never closed?", place, err) //nolint:revive,staticcheck // it follows a sentence
+		} else if err != nil {
+			return err
+		}
 		if cells[0] == endMark {
 			return nil
 		}
@@ -54,7 +63,7 @@ func readCSV(text *bufio.Reader, out *output) error {
 			}
 		case len(header) > 1 && slices.Equal(trimAll(cells), header): // exports that were joined end to end
 		default:
-			list, err := pair(header, cells, layout.separator)
+			list, err := out.pair(header, cells, layout.separator)
 			if err := out.emit(place, list, err); err != nil {
 				return err
 			}
@@ -62,7 +71,7 @@ func readCSV(text *bufio.Reader, out *output) error {
 	}
 }
 
-func pair(header, cells []string, separator rune) (fields.List, error) {
+func (o *output) pair(header, cells []string, separator rune) (fields.List, error) {
 	if len(header) == 1 {
 		// With one column, nothing showed which character needs quotes.
 		cells = []string{strings.Join(cells, string(separator)+" ")}
@@ -73,7 +82,7 @@ func pair(header, cells []string, separator rune) (fields.List, error) {
 	var list fields.List
 	var budget fields.Budget
 	for i, cell := range cells[:min(len(cells), len(header))] {
-		if err := budget.Spend(len(header[i]) + len(cell)); err != nil {
+		if err := budget.Spend(len(header[i]) + len(cell)); err != nil && !o.roomy {
 			return nil, err
 		}
 		list = append(list, fields.Field{Name: header[i], Text: cell})
@@ -81,10 +90,12 @@ func pair(header, cells []string, separator rune) (fields.List, error) {
 	return list, nil
 }
 
+var guarded = regexp.MustCompile(`^'(?:[\t\r\n]|[\s\p{Z}\x00\x{FEFF}]*[-=+@＝＋－＠])`)
+
 // unguard removes the apostrophe that exports put before a cell that a
 // spreadsheet would take for a formula.
 func unguard(cell string) string {
-	if len(cell) > 1 && cell[0] == '\'' && strings.ContainsRune("=+-@\t\r", rune(cell[1])) {
+	if strings.HasPrefix(cell, "'") && guarded.MatchString(cell) {
 		return cell[1:]
 	}
 	return cell

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"strconv"
+	"strings"
 
 	"github.com/formsieve/formsieve/internal/fields"
 )
@@ -19,7 +20,10 @@ const maxLine = 8 * fields.MaxBytes
 func readObjects(text *bufio.Reader, sample []byte, out *output) error {
 	first, _, isLines := bytes.Cut(sample, []byte("\n"))
 	if !isLines || !json.Valid(first) {
-		return readValues(text, out)
+		if before, ok := findWrappedRows(sample); ok {
+			return readWrapped(text, before, out)
+		}
+		return readValues(text, false, out)
 	}
 	lines := bufio.NewScanner(text)
 	lines.Buffer(nil, maxLine)
@@ -39,35 +43,34 @@ func readObjects(text *bufio.Reader, sample []byte, out *output) error {
 }
 
 // readValues reads an array of objects, or one object after another.
-func readValues(text *bufio.Reader, out *output) error {
-	sample, _ := text.Peek(text.Size()) // the caller has seen any error
-	inArray := bytes.HasPrefix(bytes.TrimSpace(sample), []byte("["))
-	decoder := json.NewDecoder(text)
+func readValues(text io.Reader, inArray bool, out *output) error {
+	source := &rationed{Reader: text}
+	decoder := json.NewDecoder(source)
 	if inArray {
 		_, _ = decoder.Token() // the bracket
 	}
+	if err := readEach(decoder, source, inArray, out); err != nil {
+		return err
+	}
+	return expectEnd(decoder)
+}
+
+// readEach stops after the closing bracket, or else at the end of the text.
+func readEach(decoder *json.Decoder, source *rationed, inArray bool, out *output) error {
 	for number := 1; ; number++ {
+		source.nextRow()
 		place := "row " + strconv.Itoa(number)
 		var raw json.RawMessage
 		var err error
 		if inArray && !decoder.More() {
 			if _, err = decoder.Token(); err == nil {
-				if _, err := decoder.Token(); !errors.Is(err, io.EOF) {
-					return errors.New("the JSON goes on after its closing bracket")
-				}
 				return nil
 			}
 		} else if err = decoder.Decode(&raw); !inArray && errors.Is(err, io.EOF) {
 			return nil
 		}
-		if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
-			return fmt.Errorf("%s: the JSON is cut off", place)
-		}
 		if err != nil {
-			return fmt.Errorf("%s: the JSON is not valid: %w", place, err)
-		}
-		if list := exported(raw, number == 1 && !inArray && !decoder.More()); list != nil {
-			return readValues(bufio.NewReader(bytes.NewReader(list)), out)
+			return fmt.Errorf("%s: %w", place, describe(err))
 		}
 		if err := out.object(place, raw); err != nil {
 			return err
@@ -75,17 +78,19 @@ func readValues(text *bufio.Reader, out *output) error {
 	}
 }
 
-// exported returns the rows of an export such as {"submissions":[…]}, or nil.
-func exported(raw json.RawMessage, isWholeFile bool) json.RawMessage {
-	var members map[string]json.RawMessage
-	if !isWholeFile || json.Unmarshal(raw, &members) != nil {
-		return nil
+func describe(err error) error {
+	switch {
+	case errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF):
+		return errors.New("the JSON is cut off")
+	case errors.Is(err, fields.ErrTooBig):
+		return err
 	}
-	for _, name := range []string{"submissions", "data", "rows"} {
-		var objects []struct{}
-		if bytes.HasPrefix(members[name], []byte("[")) && json.Unmarshal(members[name], &objects) == nil {
-			return members[name]
-		}
+	return fmt.Errorf("the JSON is not valid: %w", err)
+}
+
+func expectEnd(decoder *json.Decoder) error {
+	if _, err := decoder.Token(); !errors.Is(err, io.EOF) {
+		return errors.New("the JSON goes on after its closing bracket")
 	}
 	return nil
 }
@@ -96,5 +101,34 @@ func (o *output) object(place string, raw []byte) error {
 		return err
 	}
 	list, err := fields.ParseJSON([]byte(text))
+	if _, isLimit := errors.AsType[fields.LimitError](err); isLimit && o.roomy && text[0] == '{' && json.Valid([]byte(text)) {
+		list, err = parseMembers(text)
+	}
 	return o.emit(place, list, err)
+}
+
+// parseMembers gives each member of a valid object the limits of a whole post.
+func parseMembers(object string) (list fields.List, err error) {
+	decoder := json.NewDecoder(strings.NewReader(object))
+	_, _ = decoder.Token() // the brace
+	for decoder.More() {
+		if len(list) == 2*fields.MaxCount {
+			return nil, fields.ErrTooMany
+		}
+		key, _ := decoder.Token()
+		var raw json.RawMessage
+		_ = decoder.Decode(&raw)
+		member := fields.Field{Kind: fields.Object}
+		if raw[0] == '{' {
+			member.Items, err = fields.ParseJSON(raw)
+		} else if member.Items, err = fields.ParseJSON(fmt.Appendf(nil, `{"":%s}`, raw)); err == nil {
+			member = member.Items[0]
+		}
+		if err != nil {
+			return nil, err
+		}
+		member.Name, _ = key.(string)
+		list = append(list, member)
+	}
+	return list, nil
 }

@@ -17,7 +17,7 @@ const maxTitleRows = 6
 
 var (
 	separatorLine = regexp.MustCompile(`^"?sep=([,;|\t])"?\s`)
-	usualColumn   = regexp.MustCompile(`(?i)^\s*(_label|(full |your.)?name|e-?mail( address)?|(your.)?message|comments?|subject|text|nachricht)\s*$`)
+	usualColumn   = regexp.MustCompile(`(?i)^\s*(_label|_date|created_at|(full |your.)?name|e-?mail( address)?|(your.)?message|comments?|subject|text|nachricht)\s*$`)
 	emailAddress  = regexp.MustCompile(`\w@[\w-]+\.\w`)
 )
 

@@ -18,8 +18,13 @@ func (o *output) decode(place, s string) (string, error) {
 		return s, nil
 	}
 	var decoded strings.Builder
-	run := 0
-	for i := range len(s) {
+	run, mixed := 0, isMostlyUTF8(s)
+	for i := 0; i < len(s); i++ {
+		if r, size := utf8.DecodeRuneInString(s[i:]); mixed && size > 1 {
+			decoded.WriteRune(r)
+			i, run = i+size-1, 0
+			continue
+		}
 		if run++; s[i] < utf8.RuneSelf || (i > 0 && s[i] == s[i-1]) {
 			run = 0
 		}
@@ -33,4 +38,18 @@ func (o *output) decode(place, s string) (string, error) {
 		o.guessed = nil
 	}
 	return decoded.String(), nil
+}
+
+// isMostlyUTF8 spots UTF-8 with a stray byte, as when a quotation mark was pasted in.
+func isMostlyUTF8(s string) bool {
+	lead := 0
+	for s != "" {
+		r, size := utf8.DecodeRuneInString(s)
+		if s = s[size:]; size > 1 {
+			lead++
+		} else if r == utf8.RuneError {
+			lead--
+		}
+	}
+	return lead > 0
 }

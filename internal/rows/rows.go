@@ -22,6 +22,8 @@ type Row struct {
 	// Place is where it starts, such as "line 7".
 	Place  string
 	Fields fields.List
+	// InTable says that it has a field for each column, filled in or not.
+	InTable bool
 }
 
 // Note returns a field such as _label, however a spreadsheet has typed it.
@@ -55,6 +57,11 @@ type Reader struct {
 	Encoding encoding.Encoding
 	// Guessed, if set, hears of the first row in a file that was not UTF-8.
 	Guessed func(place string)
+	// Consumed, if set, hears of the bytes of a file as they are read.
+	Consumed func(n int)
+	// Roomy lets a row go past the limits of a post, as one does that an export
+	// has added to. The caller then checks what it keeps.
+	Roomy bool
 }
 
 // File calls use for each row of a file, or of standard input for "-".
@@ -80,6 +87,9 @@ var commentedJSON = regexp.MustCompile(`^((#|//|/\*).*\s+)+(\{|\[\s*\{)`)
 
 // Read calls use for each row, and stops at the first error, which names its place.
 func (r Reader) Read(source io.Reader, use func(Row) error) error {
+	if r.Consumed != nil {
+		source = counted{source, r.Consumed}
+	}
 	text, err := textfile.Open(source, r.Encoding)
 	if err != nil {
 		return err
@@ -88,11 +98,11 @@ func (r Reader) Read(source io.Reader, use func(Row) error) error {
 	if err != nil && !errors.Is(err, io.EOF) {
 		return err
 	}
-	out := &output{use: use, guessed: r.Guessed}
+	out := &output{use: use, guessed: r.Guessed, roomy: r.Roomy}
 	switch sample = bytes.TrimSpace(sample); {
 	case len(sample) == 0:
 		return nil
-	case bytes.IndexByte(sample[:min(len(sample), 256)], 0) >= 0:
+	case bytes.Count(sample[:min(len(sample), 256)], []byte{0}) > 2: // a stray one may be in a message
 		return errors.New("this is not text; give JSON Lines, a JSON array or CSV")
 	case bytes.HasPrefix(sample, []byte("```")):
 		return errors.New("the file starts with a Markdown fence (```); remove that line and the last")
@@ -101,20 +111,32 @@ func (r Reader) Read(source io.Reader, use func(Row) error) error {
 	case sample[0] == '{':
 		return readObjects(text, sample, out)
 	case arrayStart.Match(sample):
-		return readValues(text, out)
+		return readValues(text, true, out)
 	}
 	return readCSV(text, out)
 }
 
+type counted struct {
+	io.Reader
+	hear func(n int)
+}
+
+func (c counted) Read(p []byte) (int, error) {
+	n, err := c.Reader.Read(p)
+	c.hear(n)
+	return n, err
+}
+
 // output hands rows on, for any format.
 type output struct {
-	use     func(Row) error
-	guessed func(place string)
+	use            func(Row) error
+	guessed        func(place string)
+	roomy, inTable bool
 }
 
 func (o *output) emit(place string, list fields.List, err error) error {
 	if err == nil {
-		err = o.use(Row{Place: place, Fields: list})
+		err = o.use(Row{Place: place, Fields: list, InTable: o.inTable})
 	}
 	if err != nil {
 		return fmt.Errorf("%s: %w", place, err)

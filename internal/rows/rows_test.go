@@ -4,7 +4,9 @@ import (
 	"bytes"
 	"compress/gzip"
 	"encoding/csv"
+	"errors"
 	"fmt"
+	"io"
 	"strings"
 	"testing"
 
@@ -12,6 +14,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"pgregory.net/rapid"
 
+	"github.com/formsieve/formsieve/internal/fields"
 	"github.com/formsieve/formsieve/internal/testkit"
 )
 
@@ -96,6 +99,44 @@ func TestBadFilesNameTheirFault(t *testing.T) {
 	} {
 		if _, err := read(Reader{}, content); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("%.40q: got %v, want %s", content, err, want)
+		}
+	}
+}
+
+func TestAStrayByteSpoilsNothingElse(t *testing.T) {
+	for content, want := range map[string]string{
+		"message\nZoë\x92s café\n":               "message=Zoë’s café",
+		"message\n\x84Gru\xDF\x93 f\xFCr dich\n": "message=„Gruß“ für dich",
+		"message\nHi\x00\n":                      "message=Hi\x00",
+		"message\n' =1\n'＝1\n'tis\n":             "message= =1 / message=＝1 / message='tis",
+	} {
+		if got, err := read(Reader{}, content); got != want {
+			t.Errorf("%q: got %q, %v", content, got, err)
+		}
+	}
+}
+
+// endless repeats a text for ever.
+type endless string
+
+func (e endless) Read(p []byte) (int, error) {
+	return copy(p, strings.Repeat(string(e), max(len(p)/len(e), 1))), nil
+}
+
+func TestNoFileIsHeldWhole(t *testing.T) {
+	enough := errors.New("enough")
+	for _, c := range []struct {
+		start string
+		rest  endless
+		want  error
+	}{
+		{`{"fields":["a"],"submissions":[`, `{"a":1},`, enough},
+		{"name,message\nAl,\"open", "x\n", fields.ErrTooBig},
+		{`[{"a":"`, "x", fields.ErrTooBig},
+	} {
+		err := Reader{}.Read(io.MultiReader(strings.NewReader(c.start), c.rest), func(Row) error { return enough })
+		if !errors.Is(err, c.want) {
+			t.Errorf("%s: got %v", c.start, err)
 		}
 	}
 }
