@@ -16,12 +16,15 @@ import (
 )
 
 type commands struct {
+	Version versionFlag `env:"-" help:"Say which build this is."`
+
 	Serve        serveCommand        `cmd:"" help:"Run the server."`
 	Key          keyCommand          `cmd:"" help:"Manage API keys."`
 	User         userCommand         `cmd:"" help:"Manage the dashboard's users."`
 	Workspace    workspaceCommand    `cmd:"" help:"Manage workspaces."`
 	Score        scoreCommand        `cmd:"" help:"Score each row of some files, with no server."`
 	Eval         evalCommand         `cmd:"" help:"Measure the filter on rows that have a _label, spam or ham."`
+	Import       importCommand       `cmd:"" help:"Add past posts to a form, from CSV or JSON exports."`
 	Fingerprints fingerprintsCommand `cmd:"" help:"Exchange fingerprints of spam with other installations."`
 	Backup       backupCommand       `cmd:"" help:"Save a SQLite store, which may be in use, to one file."`
 	Restore      restoreCommand      `cmd:"" help:"Check a backup, and unpack it into a folder that has no store."`

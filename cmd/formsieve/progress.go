@@ -33,6 +33,27 @@ func showProgress(doing string) func(done, total int64) {
 	}
 }
 
+// showReading follows the bytes of some files. It is nil where they are too few
+// to wait for, or come from a pipe, whose size is not known.
+func showReading(paths []string) func(n int) {
+	var done, total int64
+	for _, path := range paths {
+		info, err := os.Stat(path)
+		if err != nil || !info.Mode().IsRegular() {
+			return nil
+		}
+		total += info.Size()
+	}
+	if total < 1<<20 {
+		return nil
+	}
+	show := showProgress("Reading")
+	return func(n int) {
+		done += int64(n)
+		show(done, total)
+	}
+}
+
 func printCounts(tables []store.TableCount) {
 	for _, t := range tables {
 		fmt.Printf("%12d %s\n", t.Rows, t.Table)

@@ -10,28 +10,40 @@ import (
 
 	"github.com/formsieve/formsieve/internal/invalid"
 	"github.com/formsieve/formsieve/internal/offline"
+	"github.com/formsieve/formsieve/internal/rows"
 	"github.com/formsieve/formsieve/internal/settings"
 	"github.com/formsieve/formsieve/internal/textfile"
 	"github.com/formsieve/formsieve/sieve"
 )
 
-// rowFlags are on the commands that score files.
-type rowFlags struct {
+// fileFlags are on the commands that read files of posts.
+type fileFlags struct {
 	Files    []string `arg:"" name:"file" help:"JSON Lines, a JSON array or CSV, gzipped or not; - is standard input."`
 	Encoding string   `placeholder:"NAME" help:"The files' code page, such as windows-1251 (default: UTF-8, else windows-1252)."`
-	Settings string   `placeholder:"FILE" help:"JSON with the form settings that differ from the defaults."`
+}
+
+func (f *fileFlags) rows(problems *invalid.Problems) (r rows.Reader) {
+	if f.Encoding != "" {
+		var err error
+		if r.Encoding, err = htmlindex.Get(f.Encoding); err != nil {
+			problems.Add("--encoding", "%q is not a code page such as utf-8, windows-1251, macintosh, shift_jis or gbk", f.Encoding)
+		}
+	}
+	r.Guessed = func(place string) {
+		fmt.Fprintf(os.Stderr, "formsieve: %s is not UTF-8, and is read as windows-1252; --encoding names another code page\n", place)
+	}
+	return r
+}
+
+// rowFlags are on the commands that score files.
+type rowFlags struct {
+	fileFlags
+	Settings string `placeholder:"FILE" help:"JSON with the form settings that differ from the defaults."`
 }
 
 func (f *rowFlags) scorer() (s offline.Scorer, err error) {
 	var problems invalid.Problems
-	if f.Encoding != "" {
-		if s.Rows.Encoding, err = htmlindex.Get(f.Encoding); err != nil {
-			problems.Add("--encoding", "%q is not a code page such as utf-8, windows-1251, macintosh, shift_jis or gbk", f.Encoding)
-		}
-	}
-	s.Rows.Guessed = func(place string) {
-		fmt.Fprintf(os.Stderr, "formsieve: %s is not UTF-8, and is read as windows-1252; --encoding names another code page\n", place)
-	}
+	s.Rows = f.rows(&problems)
 	s.Empty = func(path string) { fmt.Fprintf(os.Stderr, "formsieve: %s has no rows\n", path) }
 	chosen, err := readSettings(f.Settings)
 	if err != nil {
