@@ -2,7 +2,7 @@ GOLANGCI_VERSION := v2.15.0
 GOLANGCI := .tools/golangci-lint-$(GOLANGCI_VERSION)/golangci-lint
 NPM_TOOLS := node_modules/.package-lock.json
 
-.PHONY: build run test lint bench lists model system-tools
+.PHONY: build run test lint bench dist check-install lists model system-tools
 
 build: ## Build bin/formsieve. Needs only Go.
 	CGO_ENABLED=0 go build -o bin/formsieve ./cmd/formsieve
@@ -20,6 +20,12 @@ lint: $(GOLANGCI) $(NPM_TOOLS)
 
 bench: system-tools ## Measure the built binary. BENCH names the parts to run; the default is all.
 	go run ./bench $(BENCH)
+
+dist: ## Write archives, Debian packages and checksums to dist/. TARGETS narrows them, as in TARGETS=linux/amd64.
+	scripts/dist.sh
+
+check-install: ## Install the last commit with `go install` and as a package, and use each away from the checkout.
+	scripts/check-install.sh
 
 lists: $(NPM_TOOLS) ## Refresh the embedded list from the version in package.json.
 	node scripts/refresh-lists.js
