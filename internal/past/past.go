@@ -14,7 +14,7 @@ import (
 	"github.com/formsieve/formsieve/internal/rows"
 )
 
-// NoColumn, as a column's name, says that the files have no such column.
+// NoColumn is the name for a column that the files do not have.
 const NoColumn = "none"
 
 // dateColumns are in order of trust: the last could also be a question on the form.

@@ -69,6 +69,13 @@ func readEach(decoder *json.Decoder, source *rationed, inArray bool, out *output
 		} else if err = decoder.Decode(&raw); !inArray && errors.Is(err, io.EOF) {
 			return nil
 		}
+		if _, isSyntax := errors.AsType[*json.SyntaxError](err); isSyntax {
+			// In Shift JIS, half a letter can be a backslash.
+			near, _ := io.ReadAll(decoder.Buffered())
+			if _, err := new(output).decode(place, string(near)); err != nil {
+				return err
+			}
+		}
 		if err != nil {
 			return fmt.Errorf("%s: %w", place, describe(err))
 		}

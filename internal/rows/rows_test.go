@@ -82,9 +82,10 @@ func TestBadFilesNameTheirFault(t *testing.T) {
 	const row = `{"message":"a"}`
 	long := zipped(strings.Repeat(row+"\n", 100))
 	for content, want := range map[string]string{
-		row + "\n" + `{"message":`:                            "line 2: The JSON is cut off",
-		"[" + row + ",":                                       "row 2: the JSON is cut off",
-		"[" + row + "]]":                                      "goes on after",
+		row + "\n" + `{"message":`:                     "line 2: The JSON is cut off",
+		"[" + row + ",":                                "row 2: the JSON is cut off",
+		"[" + row + "]]":                               "goes on after",
+		"[{\"a\":\"\x82\xB1\x82\xF1\x83\\\x83\x93\"}]": "--encoding",
 		`["a"]`:                                               "row 1: The JSON must be one object",
 		"name,message\nAl,\"open\nBo,b\n":                     "line 2: a quotation mark is never closed",
 		"name,message\nAl,Hi, you\n":                          "line 2: there are more cells",

@@ -49,7 +49,7 @@ func NewStaging(ctx context.Context) (s *Staging, err error) {
 	_, err = s.tx.ExecContext(ctx, `CREATE TABLE files (file INTEGER PRIMARY KEY, reading);
 		CREATE TABLE staged (file, at0, at1, at2, digest, rank, source_id, record)`)
 	if err == nil {
-		s.insert, err = s.tx.PrepareContext(ctx, "INSERT INTO staged VALUES ("+placeholders(1, 8)+")")
+		s.insert, err = s.tx.PrepareContext(ctx, "INSERT INTO staged VALUES ($1, $2, $3, $4, $5, $6, $7, $8)")
 	}
 	if err != nil {
 		s.Close()
