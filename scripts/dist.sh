@@ -31,7 +31,7 @@ case $targets in *linux/*) need dpkg-deb linux ;; esac
 case $targets in *windows/*) need zip windows ;; esac
 tar --version | grep -q GNU || fail "this needs GNU tar and coreutils"
 
-# Every file gets the commit's time, so that one commit gives the same bytes again.
+# Every file gets the time of the commit, and not that of the build.
 SOURCE_DATE_EPOCH=${SOURCE_DATE_EPOCH:-$(git log -1 --format=%ct 2>/dev/null || date +%s)}
 export SOURCE_DATE_EPOCH
 stamp() { find "$1" -exec touch -d "@$SOURCE_DATE_EPOCH" {} +; }

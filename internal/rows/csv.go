@@ -39,7 +39,7 @@ func readCSV(text *bufio.Reader, out *output) error {
 		line, _ := reader.FieldPos(0)
 		place := "line " + strconv.Itoa(line)
 		if errors.Is(err, fields.ErrTooBig) {
-			return fmt.Errorf("%s: %w Is a quotation mark never closed?", place, err) //nolint:staticcheck // it follows a sentence
+			return fmt.Errorf("%s: %w Is a quotation mark never closed?", place, err)
 		} else if err != nil {
 			return err
 		}

@@ -74,16 +74,20 @@ func (s *Store) AddPastPosts(ctx context.Context, posts []Submission, lessons []
 }
 
 // addLessons takes those of one workspace.
-func addLessons(ctx context.Context, tx *sql.Tx, lessons []Lesson) (err error) {
-	if len(lessons) > 0 {
-		err = touch(ctx, tx, lessons[0].WorkspaceID)
+func addLessons(ctx context.Context, tx *sql.Tx, lessons []Lesson) error {
+	if len(lessons) == 0 {
+		return nil
 	}
-	for _, l := range lessons {
-		if err == nil {
-			_, err = change(ctx, tx, `INSERT INTO lessons (workspace_id, id, form_id, spam, imprint, created_at) VALUES ($1, $2, $3, $4, $5, $6)
-				ON CONFLICT (workspace_id, id) DO NOTHING`,
-				l.WorkspaceID, l.ID, l.FormID, flag(l.Spam), base64.StdEncoding.EncodeToString(l.Imprint), l.CreatedAt.UnixMicro())
-		}
+	if err := touch(ctx, tx, lessons[0].WorkspaceID); err != nil {
+		return err
 	}
+	var args []any
+	values := make([]string, len(lessons))
+	for i, l := range lessons {
+		values[i] = "(" + placeholders(len(args)+1, 6) + ")"
+		args = append(args, l.WorkspaceID, l.ID, l.FormID, flag(l.Spam), base64.StdEncoding.EncodeToString(l.Imprint), l.CreatedAt.UnixMicro())
+	}
+	_, err := change(ctx, tx, "INSERT INTO lessons (workspace_id, id, form_id, spam, imprint, created_at) VALUES "+
+		strings.Join(values, ", ")+" ON CONFLICT (workspace_id, id) DO NOTHING", args...)
 	return err
 }
