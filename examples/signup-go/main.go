@@ -89,7 +89,7 @@ func (s *shop) create(w http.ResponseWriter, r *http.Request) {
 func (s *shop) decline(w http.ResponseWriter, r *http.Request) {
 	result := guard.ResultOf(r)
 	if result.Err != nil {
-		log.Print(result.Err) //nolint:gosec // it holds nothing of the visitor's
+		log.Print(result.Err)
 	}
 	if result.Decision == guard.Deny {
 		s.create(w, r) // the same page, after the same time

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"reflect"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -44,7 +45,7 @@ func Patch(kind, stored, patch string) (string, error) {
 
 	var ignored invalid.Problems
 	old := resolve(kind, before, &ignored)
-	secrets := append(old.Destinations().Webhooks, old.Phone.Webhooks...)
+	secrets := slices.Concat(old.Destinations().Webhooks, old.Phone.Webhooks)
 	after := merge(before, changes)
 	completeWebhooks(after, secrets)
 	validate(resolve(kind, after, &ignored), &problems)

@@ -65,7 +65,7 @@ func (s *Store) DueSignups(ctx context.Context, formID string, now time.Time, n 
 		formID, now.UnixMicro(), n)
 }
 
-// ErrDrop, from the edit of [Store.EditSignup], deletes the signup and keeps its outbox.
+// ErrDrop is what the edit of [Store.EditSignup] returns to delete the signup and keep its outbox.
 var ErrDrop = errors.New("drop the signup")
 
 // EditSignup lets edit change a signup, and its submission's status, tags, report and outbox.

@@ -25,7 +25,7 @@ type club struct {
 
 func newClub(t *testing.T, changes ...webtest.Change) *club {
 	zone := []string{"nomail.example. MX 0 ."}
-	for _, domain := range strings.Fields("example.org gmail.com qq.com privaterelay.appleid.com school.example mailinator.com") {
+	for domain := range strings.FieldsSeq("example.org gmail.com qq.com privaterelay.appleid.com school.example mailinator.com") {
 		zone = append(zone, domain+". MX 10 mail.example.org.")
 	}
 	dns, err := testkit.StartDNS(zone...)
@@ -214,9 +214,10 @@ func TestMailIsRationedForEachMailboxAndInAll(t *testing.T) {
 
 	c.Configure(`{"layers":{"reputation":"off"}}`)
 	first := c.join("a@example.org", "")
+	c.oneMail("Confirm your")
 	c.join("b@example.org", "")
 	c.join("c@example.org", "")
-	equal(t, "mails within the budget", len(c.newMails()), 2)
+	equal(t, "mails within the budget", len(c.newMails()), 1)
 	c.oneMail("Confirmation mails are waiting")
 	c.do(first.ID, "confirm", "").Expect(200)
 	c.oneMail("New signup")

@@ -54,7 +54,7 @@ type Section struct {
 // control takes any options as values and labels in turn.
 func control(kind Kind, key, label, help string, options ...string) Control {
 	c := Control{Kind: kind, Key: key, Label: label, Help: help}
-	for i := 0; i < len(options); i += 2 {
+	for i := 0; i+1 < len(options); i += 2 {
 		c.Options = append(c.Options, Option{Value: options[i], Label: options[i+1]})
 	}
 	return c
