@@ -24,6 +24,7 @@ var parts = []part{
 	{"score", benchScore},
 	{"delivery", benchDelivery},
 	{"memory", benchMemory},
+	{"uploads", benchUploads},
 	{"scale", benchScale},
 	{"dashboard", benchDashboard},
 }

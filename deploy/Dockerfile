@@ -11,7 +11,7 @@ COPY --from=build /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/
 COPY --from=build /out/formsieve /formsieve
 COPY --from=build --chown=65532:65532 /out/data /data
 USER 65532:65532
-ENV FORMSIEVE_LISTEN=0.0.0.0:8080 FORMSIEVE_DATA=/data
+ENV FORMSIEVE_LISTEN=0.0.0.0:8080 FORMSIEVE_DATA=/data TMPDIR=/data
 VOLUME /data
 EXPOSE 8080
 ENTRYPOINT ["/formsieve"]

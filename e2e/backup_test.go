@@ -23,7 +23,7 @@ func fill(in *installation, s *server) (otherKey string) {
 		s.Post(enquiry("_token", s.Token(), "note", fmt.Sprint("Zoë \x00\t\\N 日本 ", i), "note", "x")).Expect(201)
 	}
 	s.Post(`{"order":9007199254740993,"_gotcha":"x"}`).Expect(201)
-	s.Post(testkit.Multipart(testkit.FilePart("cv", "cv.pdf", "x")), "Content-Type", testkit.MultipartType).Expect(201)
+	upload(s, plan).Expect(201)
 	s.API("PATCH", "/forms/contact/submissions/"+s.Send(enquiry()).ID, `{"is_spam":false}`).Expect(200)
 	s.API("POST", "/forms", `{"slug":"gone"}`).Expect(201)
 	s.API("DELETE", "/forms/gone", "").Expect(204)
@@ -45,8 +45,9 @@ func answers(c testkit.Client, otherKey string) string {
 		all.WriteString(c.API("GET", "/forms"+path, "").Expect(200).Body)
 	}
 	fmt.Fprint(&all, c.List("limit=7"))
+	all.WriteString(fmt.Sprint(firstFile(c, c.List("q=plan.pdf&status=quarantine")[0].ID) == plan))
 	c.Key = otherKey
-	return all.String() + c.API("POST", "/forms", `{"slug":"gone"}`).Expect(409).Body
+	return strings.ReplaceAll(all.String(), c.URL, "") + c.API("POST", "/forms", `{"slug":"gone"}`).Expect(409).Body
 }
 
 // dump reads every row of every table that the database itself lists.
@@ -94,7 +95,7 @@ func TestARestoreAndACopyAreTheOriginal(t *testing.T) {
 	in.run(0, "backup", "backup.tar.gz")
 	in.run(0, "restore", "backup.tar.gz", "--data", "restored")
 	stdout, stderr := in.run(0, "copy", "--to", url)
-	contains(t, stdout+stderr, "63 submissions", "counts match", "Copying: 100%")
+	contains(t, stdout+stderr, "64 submissions", "counts match", "Copying: 100%")
 
 	original := dump(t, "sqlite", filepath.Join(in.dir, "data", "formsieve.db"))
 	for table, rows := range original {

@@ -4,7 +4,10 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
+
+	"github.com/dustin/go-humanize"
 
 	"github.com/formsieve/formsieve/internal/deliver"
 	"github.com/formsieve/formsieve/internal/store"
@@ -15,10 +18,10 @@ const timeFormat = "2 Jan 2006, 15:04 UTC"
 
 // describe is a post as mail and chat show it. Owners quote it in their
 // replies, so it has no link that acts and nothing that the sender should not see.
-func describe(form *Form, sub store.Submission) deliver.Notice {
+func (a *App) describe(form *Form, sub store.Submission) deliver.Notice {
 	n := deliver.Notice{
 		Title:  cmp.Or(deliver.OneLine(sub.Fields.Get("_subject"), 150), "New message: "+form.Name),
-		Items:  Items(sub),
+		Items:  Items(sub, a.signedLink),
 		Footer: fmt.Sprintf("Sent through the form “%s” on %s. Reference %s.", deliver.OneLine(form.Name, 40), sub.CreatedAt.UTC().Format(timeFormat), sub.ID),
 	}
 	if sub.Signup != nil {
@@ -31,8 +34,8 @@ func describe(form *Form, sub store.Submission) deliver.Notice {
 	return n
 }
 
-// Items lists the fields in order, and then the files.
-func Items(sub store.Submission) (items []deliver.Item) {
+// Items lists the fields in order, and then the files, with links if link is set.
+func Items(sub store.Submission, link Linker) (items []deliver.Item) {
 	for name, value := range sub.Fields.Joined() {
 		label := strings.TrimSuffix(name, "[]")
 		switch label {
@@ -43,10 +46,24 @@ func Items(sub store.Submission) (items []deliver.Item) {
 		}
 		items = append(items, deliver.Item{Label: label, Value: value})
 	}
-	for _, f := range sub.Files {
-		items = append(items, deliver.Item{Label: f.Field, Value: fmt.Sprintf("The file %s, of %d bytes, was not stored.", f.Name, f.Size)})
+	for i, f := range sub.Files {
+		item := deliver.Item{Label: cmp.Or(strings.TrimSuffix(f.Field, "[]"), "File"), Value: fmt.Sprintf("%s (%s)", fileName(f), humanize.Bytes(uint64(max(f.Size, 0))))}
+		if f.Key == "" {
+			item.Value += " is not stored: " + whyNotStored[f.Reason] + "."
+		} else if link != nil {
+			item.Link, item.LinkText = link(sub, strconv.Itoa(i+1)), "Download"
+		}
+		items = append(items, item)
 	}
 	return items
+}
+
+var whyNotStored = map[string]string{
+	store.FileOff:      "the form does not take files",
+	store.FileType:     "the form does not take files of this type",
+	store.FileNoRoom:   "the form had no room for more files",
+	store.FileEvicted:  "it made room for others while the post was in spam",
+	store.FileImported: "an import brings only its name",
 }
 
 // SenderOf returns the email address that a post was sent from, or "".

@@ -69,7 +69,7 @@ func (a *App) digestNotice(ctx context.Context, form *Form, b bulletin) (n deliv
 	slices.SortStableFunc(held, func(a, b store.Submission) int { return a.Report.TotalScore - b.Report.TotalScore })
 	for _, sub := range held[:min(len(held), digestSize)] {
 		var values []string
-		for _, item := range Items(sub) {
+		for _, item := range Items(sub, nil) {
 			values = append(values, deliver.OneLine(item.Value, 200))
 		}
 		n.Items = append(n.Items, deliver.Item{
@@ -128,5 +128,5 @@ func (a *App) Release(ctx context.Context, link string, confirmed bool) (Held, e
 	if confirmed && sub.Status == store.Quarantine {
 		sub, err = Workspace{app: a, id: stored.WorkspaceID}.Mark(ctx, l.Form, l.ID, false)
 	}
-	return Held{FormName: stored.Name, Status: sub.Status, Items: Items(sub), Reason: MainSignal(sub.Report).Reason}, err
+	return Held{FormName: stored.Name, Status: sub.Status, Items: Items(sub, nil), Reason: MainSignal(sub.Report).Reason}, err
 }

@@ -35,7 +35,7 @@ func (w Workspace) Export(ctx context.Context, form *Form, filter store.Filter, 
 	}
 	if format == JSONLines {
 		encoder := json.NewEncoder(to)
-		return walk(func(sub store.Submission) error { return encoder.Encode(Show(sub)) })
+		return walk(func(sub store.Submission) error { return encoder.Encode(w.Show(sub)) })
 	}
 
 	sheet := export.CSV

@@ -196,7 +196,7 @@ func (r *importRun) submission(id string, at time.Time, p past.Post) store.Submi
 		sub.IP = shorten(sub.IP)
 	}
 	for _, f := range p.Files {
-		sub.Files = append(sub.Files, store.File{Field: f.Field, Name: f.Name, Type: f.Type, Size: f.Size})
+		sub.Files = append(sub.Files, store.File{Field: f.Field, Name: f.Name, Type: f.Type, Size: f.Size, Reason: store.FileImported})
 	}
 	return sub
 }

@@ -68,7 +68,7 @@ func (w Workspace) Find(ctx context.Context, email string) (Dossier, error) {
 			return d, w.app.failure(err, "")
 		}
 		for _, sub := range found {
-			if d.Submissions = append(d.Submissions, Show(sub)); sub.Signup != nil {
+			if d.Submissions = append(d.Submissions, w.Show(sub)); sub.Signup != nil {
 				d.Signups = append(d.Signups, w.app.showSignup(sub, sub.Signup.Watched))
 			}
 		}

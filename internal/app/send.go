@@ -74,7 +74,7 @@ func listsAddress(addresses []string, d store.Delivery) bool {
 }
 
 func (a *App) sendPost(ctx context.Context, form *Form, d store.Delivery, sub store.Submission, event string) error {
-	destinations, notice := form.Settings.Destinations(), describe(form, sub)
+	destinations, notice := form.Settings.Destinations(), a.describe(form, sub)
 	if d.SubmissionID != "" {
 		notice.Link, notice.LinkText = a.BaseURL+form.Path()+"/posts/"+sub.ID, "Open in Formsieve"
 	}
@@ -93,7 +93,7 @@ func (a *App) sendPost(ctx context.Context, form *Form, d store.Delivery, sub st
 	case settings.Discord:
 		return a.callWebhook(ctx, form, d, deliver.Discord(notice))
 	}
-	body, err := json.Marshal(envelope{event, d.CreatedAt.UTC(), Show(sub)})
+	body, err := json.Marshal(envelope{event, d.CreatedAt.UTC(), show(sub, a.signedLink)})
 	if err != nil {
 		return err
 	}

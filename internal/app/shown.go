@@ -1,6 +1,7 @@
 package app
 
 import (
+	"strconv"
 	"time"
 
 	"github.com/formsieve/formsieve/internal/fields"
@@ -28,19 +29,30 @@ type Submission struct {
 
 // File is an attachment as they show it.
 type File struct {
-	store.File
-	URL *string `json:"url" doc:"null for a file that is not stored."`
+	Field  string  `json:"field"`
+	Name   string  `json:"name"`
+	Type   string  `json:"type" doc:"The media type that the sender declared."`
+	Size   int64   `json:"size"`
+	URL    *string `json:"url" doc:"Needs a key, or in a webhook is signed for seven days. null for a file that is not stored."`
+	Stored bool    `json:"stored"`
+	Reason string  `json:"reason,omitempty" doc:"Why it is not stored: uploads_off, type, quota, spam or imported."`
 }
 
 // Show returns a stored post's public form.
-func Show(s store.Submission) Submission {
+func (w Workspace) Show(s store.Submission) Submission { return show(s, w.app.keyLink) }
+
+func show(s store.Submission, link Linker) Submission {
 	shown := Submission{
 		ID: s.ID, FormID: s.FormID, CreatedAt: s.CreatedAt, Data: s.Fields, Files: []File{},
 		Status: s.Status, IsSpam: s.Status != store.Inbox, Score: s.Report.TotalScore, Category: s.Category, Tags: append([]string{}, s.Tags...),
 		Analysis: s.Report, IP: s.IP, UserAgent: s.UserAgent, Referrer: s.Referrer,
 	}
-	for _, f := range s.Files {
-		shown.Files = append(shown.Files, File{File: f})
+	for i, f := range s.Files {
+		file := File{Field: f.Field, Name: f.Name, Type: f.Type, Size: f.Size, Stored: f.Key != "", Reason: f.Reason}
+		if file.Stored {
+			file.URL = new(link(s, strconv.Itoa(i+1)))
+		}
+		shown.Files = append(shown.Files, file)
 	}
 	return shown
 }

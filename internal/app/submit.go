@@ -25,6 +25,8 @@ type Post struct {
 	Files               []store.File
 	FilesDigest         []byte
 	UserAgent, Referrer string
+	// Spool has the content of the Files.
+	Spool *store.Spool
 	// Next is the thank-you page that the entrance has chosen.
 	Next string
 	// ExternalID and email are from an application that asks about a signup.
@@ -77,7 +79,7 @@ func (a *App) Submit(ctx context.Context, form *Form, post Post) (Accepted, erro
 		a.countRefusal(ctx, form, err)
 		return Accepted{}, err
 	}
-	added, err := a.keep(form, sub, receipt.Repeat)
+	added, err := a.keep(ctx, form, sub, post.Spool, receipt.Repeat)
 	if err != nil {
 		_ = form.Engine.Undo(ctx, receipt) // at worst the token counts as missing next time
 		return Accepted{}, a.failure(err, "")
@@ -135,10 +137,12 @@ func (a *App) judge(ctx context.Context, form *Form, post Post) (sub store.Submi
 
 // keep sends a repeat to the store too, under the first one's ID. That way its
 // reply also waits for the disk, and it is kept if the first one failed.
-func (a *App) keep(form *Form, sub store.Submission, repeat bool) (added bool, err error) {
+func (a *App) keep(ctx context.Context, form *Form, sub store.Submission, spool *store.Spool, repeat bool) (added bool, err error) {
 	switch {
 	case sub.Status == store.Spam && form.Settings.SpamRetentionDays == 0:
 		return !repeat, a.Store.CountPost(sub, repeat)
+	case len(sub.Files) > 0:
+		return a.addWithFiles(ctx, form, sub, spool)
 	case repeat:
 		return a.Store.RepeatPost(sub)
 	}

@@ -60,5 +60,6 @@ func (a *App) sweep(ctx context.Context) error {
 			return err
 		}
 	}
-	return errors.Join(append(failures, a.Store.ExpireAllowances(ctx, a.Now()), a.Store.ExpireLogins(ctx, a.Now()), a.Store.SweepDeletedForms(ctx, a.Now()))...)
+	return errors.Join(append(failures, a.Store.ExpireAllowances(ctx, a.Now()), a.Store.ExpireLogins(ctx, a.Now()),
+		a.Store.SweepDeletedForms(ctx, a.Now()), a.Store.SweepFiles(ctx, a.Now()))...)
 }

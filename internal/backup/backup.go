@@ -27,8 +27,6 @@ const (
 	filesPrefix  = "files/"
 	// marker is the gzip header's comment, which tells a backup from other files.
 	marker = "formsieve backup"
-	// workPrefix starts the names of unfinished work.
-	workPrefix = ".formsieve-partial-"
 )
 
 // Manifest says what a backup holds.
@@ -59,7 +57,7 @@ func Create(ctx context.Context, dir, file string, now time.Time, progress Progr
 	if info, err := os.Stat(file); err == nil && (!info.Mode().IsRegular() || (info.Size() > 0 && !isBackup(file))) {
 		return m, fmt.Errorf("%s exists and is not a backup; choose another file name", file)
 	}
-	work, err := os.MkdirTemp(filepath.Dir(file), workPrefix)
+	work, err := os.MkdirTemp(filepath.Dir(file), store.WorkPrefix)
 	if err != nil {
 		return m, fmt.Errorf("cannot write beside %s: %w", file, err)
 	}
@@ -93,11 +91,12 @@ func Create(ctx context.Context, dir, file string, now time.Time, progress Progr
 // otherFiles lists the folder's files, apart from the live database and backups.
 func otherFiles(dir string) (entries []entry, err error) {
 	err = fs.WalkDir(os.DirFS(dir), ".", func(name string, d fs.DirEntry, err error) error {
-		if d != nil && d.IsDir() && (strings.HasPrefix(d.Name(), workPrefix) || name == "lost+found") {
+		unfinished := d != nil && strings.HasPrefix(d.Name(), store.WorkPrefix)
+		if d != nil && d.IsDir() && (unfinished || name == "lost+found") {
 			return fs.SkipDir
 		}
 		path := filepath.Join(dir, filepath.FromSlash(name))
-		if err != nil || !d.Type().IsRegular() || isDatabase(name) || isBackup(path) {
+		if err != nil || unfinished || !d.Type().IsRegular() || isDatabase(name) || isBackup(path) {
 			return err
 		}
 		info, err := d.Info()

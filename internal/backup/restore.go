@@ -40,7 +40,7 @@ func Restore(ctx context.Context, file, dir string, progress Progress) (m Manife
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return m, err
 	}
-	work, err := os.MkdirTemp(dir, workPrefix)
+	work, err := os.MkdirTemp(dir, store.WorkPrefix)
 	if err != nil {
 		return m, err
 	}

@@ -11,6 +11,21 @@ type object = map[string]any
 
 func moreItems(n int) string { return fmt.Sprintf("… and %d more fields", n) }
 
+// links writes the items' links by format, from a text and an address. None of it is the visitor's.
+func (n Notice) links(format string, limit int) (all string) {
+	count := 0
+	for _, item := range n.Items {
+		if item.Link == "" {
+			continue
+		}
+		count++
+		if link := fmt.Sprintf(format, fmt.Sprint(item.LinkText, " file ", count), item.Link); length(all+link) < limit {
+			all += link + "\n"
+		}
+	}
+	return strings.TrimSpace(all)
+}
+
 func escapeForSlack(r rune) string {
 	return cmp.Or(map[rune]string{'&': "&amp;", '<': "&lt;", '>': "&gt;"}[r], string(r))
 }
@@ -41,6 +56,9 @@ func Slack(n Notice, fallback string) []byte {
 		text = strings.TrimPrefix(text+"\n"+line, "\n")
 	}
 	section(text)
+	if links := n.links("<%[2]s|%[1]s>", maxSection); links != "" {
+		blocks = append(blocks, object{"type": "section", "text": object{"type": "mrkdwn", "text": links, "verbatim": true}})
+	}
 	if shown < len(n.Items) {
 		section(moreItems(len(n.Items) - shown))
 	}
@@ -60,7 +78,7 @@ func escapeForDiscord(r rune) string {
 
 // Discord returns the body for a webhook.
 func Discord(n Notice) []byte {
-	const maxTitle, maxValue, maxFields, maxTotal = 256, 1024, 25, 6000
+	const maxTitle, maxValue, maxLinks, maxFields, maxTotal = 256, 1024, 2500, 25, 6000
 	// room keeps back enough for the last field, which says what was left out.
 	room := maxTotal - 100
 	fit := func(s string, limit int) string {
@@ -73,6 +91,11 @@ func Discord(n Notice) []byte {
 	embed := object{"title": fit(OneLine(n.Title, maxTitle), maxTitle), "footer": object{"text": footer}}
 	if description := strings.TrimSpace(n.Warning + "\n" + strings.Join(n.Intro, "\n")); description != "" {
 		embed["description"] = fit(description, maxValue)
+	}
+	if links := n.links("[%s](%s)", maxLinks); links != "" {
+		description, _ := embed["description"].(string)
+		embed["description"] = strings.TrimSpace(description + "\n" + links)
+		room -= length(links) + 1
 	}
 	fields := []object{}
 	for i, item := range n.Items {

@@ -39,6 +39,8 @@ type Options struct {
 	// Salvage reads on past an oversized file, up to a point, so that the text
 	// after it can be shown to the person again.
 	Salvage bool
+	// Spool, if set, is given the content of each file in turn.
+	Spool io.Writer
 }
 
 // unreadable is a sentence for the sender.

@@ -48,6 +48,7 @@ type multipartReader struct {
 	parts     int
 	fileBytes int64
 	digest    hash.Hash
+	spool     io.Writer
 	salvage   bool
 	overLimit error // the first limit on files that was passed
 	// labelled holds the text of parts that name a charset of their own.
@@ -61,7 +62,7 @@ func readMultipart(r io.Reader, boundary, charset string, o Options) (Body, erro
 	} else if o.Length > maxWireBytes {
 		return Body{}, errPostTooBig
 	}
-	m := multipartReader{digest: sha256.New(), salvage: o.Salvage, labelled: map[int]string{}}
+	m := multipartReader{digest: sha256.New(), spool: o.Spool, salvage: o.Salvage, labelled: map[int]string{}}
 	err := m.readParts(multipart.NewReader(wire, boundary))
 
 	decodeFields(m.Fields, charset)
@@ -133,7 +134,11 @@ func (m *multipartReader) readField(part *multipart.Part, name string) error {
 }
 
 func (m *multipartReader) readFile(part *multipart.Part, field, name string) error {
-	size, err := io.Copy(m.digest, io.LimitReader(part, maxFileBytes+1))
+	to := io.Writer(m.digest)
+	if m.spool != nil && m.overLimit == nil {
+		to = io.MultiWriter(m.digest, m.spool)
+	}
+	size, err := io.Copy(to, io.LimitReader(part, maxFileBytes+1))
 	if err != nil || (name == "" && size == 0) { // a file input that was left empty
 		return err
 	}

@@ -61,13 +61,6 @@ type ChallengePolicy struct {
 	Secret   string `json:"secret,omitempty" writeOnly:"true"`
 }
 
-// Uploads restricts attachments.
-type Uploads struct {
-	Enabled  bool     `json:"enabled"`
-	Types    []string `json:"types"`
-	QuotaMiB int      `json:"quota_mib"`
-}
-
 // Shown returns the settings without the write-only ones.
 func (s Settings) Shown() Settings {
 	s.Challenge.Secret, s.Phone.AuthToken = "", ""

@@ -39,7 +39,7 @@ func validate(s Settings, problems *invalid.Problems) {
 	if s.RedirectURL != "" {
 		validateURL("redirect_url", s.RedirectURL, problems)
 	}
-	problems.Between("uploads.quota_mib", s.Uploads.QuotaMiB, 0, 1<<30)
+	s.Uploads.validate(problems)
 	validateNotify("notify", s.Notify, problems)
 	validateAutomations(s.Automations, problems)
 	validateMail(s, problems)

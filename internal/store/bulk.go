@@ -31,7 +31,13 @@ var (
 		columns:    "id, form_id, created_at, state, due_at, network, domain, pattern, marks, facts",
 		onConflict: "(id) DO UPDATE SET state = excluded.state, due_at = excluded.due_at, marks = excluded.marks, facts = excluded.facts",
 	}
-	bulks = []*bulk{bulkPosts, bulkCounts, bulkDeliveries, bulkSignups}
+	bulkFiles = &bulk{
+		table:      "attachments",
+		columns:    "id, form_id, submission_id, size, held_until",
+		onConflict: "(id) DO UPDATE SET submission_id = excluded.submission_id, held_until = excluded.held_until",
+		merges:     true,
+	}
+	bulks = []*bulk{bulkPosts, bulkCounts, bulkDeliveries, bulkSignups, bulkFiles}
 )
 
 // row holds a string or an int64 for each column. The first is a string.

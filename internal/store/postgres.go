@@ -60,7 +60,7 @@ func OpenPostgres(ctx context.Context, url string) (*Store, error) {
 		db.SetConnMaxIdleTime(5 * time.Minute)
 		return db
 	}
-	s := &Store{read: pool(postgresReaders), write: pool(postgresWriters), dialect: postgres{locker}}
+	s := &Store{read: pool(postgresReaders), write: pool(postgresWriters), dialect: postgres{locker}, fileTurn: make(chan struct{}, 1)}
 	if err = s.write.PingContext(ctx); err == nil {
 		err = s.migrate(ctx)
 	}

@@ -72,10 +72,11 @@ func (s *Store) commitPosts(ctx context.Context, batch []*job) error {
 // belongings are the rows that go with the new posts of a batch.
 func belongings(batch []*job) []load {
 	totals := counts{}
-	var outbox, signups []row
+	var outbox, signups, files []row
 	for _, j := range batch {
 		if j.added {
 			outbox = append(outbox, deliveryRows(j.post.Outbox)...)
+			files = append(files, fileRows(j.post)...)
 		}
 		if j.added && j.post.Signup != nil {
 			signups = append(signups, signupRow(j.post))
@@ -84,7 +85,7 @@ func belongings(batch []*job) []load {
 			totals.addPost(j.post)
 		}
 	}
-	return []load{{bulkSignups, signups}, {bulkDeliveries, outbox}, {bulkCounts, totals.rows()}}
+	return []load{{bulkSignups, signups}, {bulkFiles, files}, {bulkDeliveries, outbox}, {bulkCounts, totals.rows()}}
 }
 
 func (s *Store) insertAll(ctx context.Context, tx *sql.Tx, loads []load) error {

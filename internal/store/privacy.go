@@ -28,7 +28,7 @@ func (s *Store) Mentioning(ctx context.Context, formID string, texts []string) (
 	return found, err
 }
 
-// Erase removes submissions with their lessons and deliveries, and the events of the email's expired signups.
+// Erase removes submissions with their files, lessons and deliveries, and the events of the email's expired signups.
 func (s *Store) Erase(ctx context.Context, workspaceID, email string, ids []string) error {
 	_, err := s.deleteRows(ctx, "deliveries", "form_id IN (SELECT id FROM forms WHERE workspace_id = $1 AND kind = 'signup') AND LOWER(payload) LIKE $2 ESCAPE '!'",
 		workspaceID, `%"`+likeEscaper.Replace(email)+`"%`)
@@ -45,6 +45,9 @@ func (s *Store) Erase(ctx context.Context, workspaceID, email string, ids []stri
 			}
 			return teach(ctx, tx, Teaching{Lesson: Lesson{WorkspaceID: workspaceID, ID: id}, TakeBack: true})
 		})
+		if err == nil {
+			err = s.purgeFilesOf(ctx, id)
+		}
 		if err != nil {
 			return err
 		}

@@ -43,7 +43,7 @@ func OpenSQLite(ctx context.Context, dir string) (*Store, error) {
 		return nil, err
 	}
 	d := &sqlite{inserts: map[*bulk]*sql.Stmt{}}
-	s := &Store{read: read, write: write, dialect: d}
+	s := &Store{read: read, write: write, dialect: d, dir: dir, fileTurn: make(chan struct{}, 1)}
 	err = s.migrate(ctx)
 	for _, b := range bulks {
 		if err == nil {

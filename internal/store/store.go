@@ -25,6 +25,9 @@ type Store struct {
 	read, write *sql.DB
 	dialect     dialect
 	writer      *writer
+	fileTurn    chan struct{}
+	// dir is the data folder, or "" on PostgreSQL.
+	dir string
 
 	// OnCommit, if set before the first post, hears of each commit of posts.
 	OnCommit func(posts int, took time.Duration)

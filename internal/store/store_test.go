@@ -79,7 +79,8 @@ func TestASubmissionComesBackWhole(t *testing.T) {
 	want.Tags, want.Files = []string{"t"}, []File{{Field: "cv", Name: "c\x00v.pdf", Size: 3}}
 	want.IP, want.UserAgent, want.Referrer = "192.0.2.1", "agent", "https://shop.example/"
 	must(s.AddPost(want))
-	if got := must(s.Submission(t.Context(), "f", "a")); !reflect.DeepEqual(got, want) {
+	got := must(s.Submission(t.Context(), "f", "a"))
+	if got.size = 0; !reflect.DeepEqual(got, want) {
 		t.Errorf("got  %+v\nwant %+v", got, want)
 	}
 

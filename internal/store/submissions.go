@@ -46,20 +46,12 @@ type Submission struct {
 
 	IP, UserAgent, Referrer string
 
+	// size is about the bytes that it was read from.
 	size int
 }
 
 // Cursor is the place just below it.
 func (s Submission) Cursor() Cursor { return Cursor{Time: s.CreatedAt, ID: s.ID} }
-
-// File describes an attachment. Its JSON is a stored format.
-type File struct {
-	Field  string `json:"field"`
-	Name   string `json:"name"`
-	Type   string `json:"type"`
-	Size   int64  `json:"size"`
-	Stored bool   `json:"stored"`
-}
 
 const submissionColumns = "id, form_id, created_at, status, tags, ip, user_agent, referrer, data, files, analysis, category, evidence, reviewed_at IS NOT NULL AS reviewed, proof, digest"
 
@@ -121,9 +113,12 @@ func (s *Store) rewrite(ctx context.Context, tx *sql.Tx, sub *Submission, now ti
 	return s.insertAll(ctx, tx, loads)
 }
 
-// DeleteSubmission removes a submission. The counts keep it.
+// DeleteSubmission removes a submission and its files. The counts keep it.
 func (s *Store) DeleteSubmission(ctx context.Context, formID, id string) error {
-	return mustChange(ctx, s.write, ErrNotFound, "DELETE FROM submissions WHERE id = $1 AND form_id = $2", storable(id), formID)
+	if err := mustChange(ctx, s.write, ErrNotFound, "DELETE FROM submissions WHERE id = $1 AND form_id = $2", storable(id), formID); err != nil {
+		return err
+	}
+	return s.purgeFilesOf(ctx, id)
 }
 
 func jsonList[T any](list []T) string {

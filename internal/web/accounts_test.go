@@ -131,7 +131,7 @@ func TestInvitationsAndKeys(t *testing.T) {
 func TestEveryRouteIsShutToVisitorsOtherWorkspacesAndOtherSites(t *testing.T) {
 	o := newOffice(t)
 	const secret = "walnut-secret"
-	post := o.Send(enquiry("note", secret, "other", "mara@example.org"))
+	post := o.upload(testkit.TextPart("note", secret), testkit.TextPart("other", "mara@example.org"), testkit.FilePart("cv", "cv.pdf", secret))
 	owner := o.owner()
 	owner.Press("/dashboard/workspace/invitations", "email", secret+"@shop.example").Expect(200)
 	o.API("PATCH", "/forms/contact", `{"name":"`+secret+`"}`).Expect(200)
@@ -150,7 +150,7 @@ func TestEveryRouteIsShutToVisitorsOtherWorkspacesAndOtherSites(t *testing.T) {
 		if strings.Contains(path, "deliveries") {
 			id = o.deliveries("")[0].ID
 		}
-		path = strings.NewReplacer("{id}", id, "{section}", "general", "{$}", "").Replace(path) + "?format=csv"
+		path = strings.NewReplacer("{id}", id, "{n}", "1", "{section}", "general", "{$}", "").Replace(path) + "?format=csv"
 		ours, theirs := strings.Replace(path, "{form}", "contact", 1), strings.Replace(path, "{form}", "other", 1)
 		try := func(who, path string, u testkit.User, want int, headers ...string) {
 			reply := o.Do(method, path, testkit.Encode(append(body, "csrf", u.CSRF)...), append(headers, "Cookie", u.Cookie)...)

@@ -197,7 +197,7 @@ func TestEveryRouteIsSealed(t *testing.T) {
 	revoked := s.As(s.NewKey(app.DefaultWorkspace, app.ScopeAdmin))
 	check(t, s.App.RevokeKey(t.Context(), revoked.Key))
 	rival.API("POST", "/forms", `{"slug":"theirs"}`).Expect(201)
-	id, formID := s.Send(enquiry()).ID, s.API("GET", "/forms/contact", "").Text("id")
+	id, formID := s.upload(testkit.FilePart("cv", "cv.pdf", "x")).ID, s.API("GET", "/forms/contact", "").Text("id")
 
 	var document struct {
 		Paths map[string]map[string]struct{ OperationID string }
@@ -214,7 +214,7 @@ func TestEveryRouteIsSealed(t *testing.T) {
 			routes++
 			method, body := strings.ToUpper(method), bodies[op.OperationID]
 			path := func(form string) string {
-				return strings.NewReplacer("/api/v1", "", "{form}", form, "{id}", id).Replace(template)
+				return strings.NewReplacer("/api/v1", "", "{form}", form, "{id}", id, "{number}", "1").Replace(template)
 			}
 			equal(t, "challenge", s.Do(method, "/api/v1"+path("contact"), body).Expect(401).Header.Get("WWW-Authenticate"), "Bearer")
 			revoked.API(method, path("contact"), body).Expect(401)

@@ -84,15 +84,6 @@ func TestStoredDataKeepsOrderRepeatsAndExactValues(t *testing.T) {
 	equal(t, "posts with the password", len(s.List("q=hunter22")), 0)
 }
 
-func TestAFileIsRecordedAsNotStored(t *testing.T) {
-	s := newSite(t)
-	for _, content := range []string{"one", "two"} {
-		got := s.Send(testkit.Multipart(testkit.FilePart("cv", "cv.pdf", content)), "Content-Type", testkit.MultipartType, "X-Forwarded-For", "192.0.2.1")
-		equal(t, "files", string(got.Files), `[{"field":"cv","name":"cv.pdf","type":"application/pdf","size":3,"stored":false,"url":null}]`)
-	}
-	equal(t, "posts", len(s.List("")), 2)
-}
-
 func TestConcurrentDoubleClicksGiveOneRecordAndOneReply(t *testing.T) {
 	s := newSite(t)
 	token := s.Token()

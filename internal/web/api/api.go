@@ -53,6 +53,7 @@ func Register(mux *http.ServeMux, a *app.App, baseURL string) {
 	registerBacktest(api)
 	registerDeliveries(api)
 	registerExport(api)
+	registerFiles(api)
 	registerSignups(api)
 	registerFunnel(api)
 	registerPrivacy(api)

@@ -12,10 +12,6 @@ import (
 
 type submission = app.Submission
 
-func submissionReply(s store.Submission, err error) (*reply[submission], error) {
-	return &reply[submission]{app.Show(s)}, err
-}
-
 // SubmissionPath names a submission in a route. huma needs it exported to embed it.
 type SubmissionPath struct {
 	FormPath
@@ -38,12 +34,13 @@ func registerSubmissions(api huma.API) {
 			}
 			return paginate(in.Paging, func(after store.Cursor, limit int) ([]store.Submission, error) {
 				return w.Submissions(ctx, in.Form, filter, after, limit)
-			}, app.Show, store.Submission.Cursor)
+			}, w.Show, store.Submission.Cursor)
 		})
 
 	handle(api, operation("get-submission", http.MethodGet, one, "Get a submission"),
 		func(ctx context.Context, w app.Workspace, in *SubmissionPath) (*reply[submission], error) {
-			return submissionReply(w.Submission(ctx, in.Form, in.ID))
+			sub, err := w.Submission(ctx, in.Form, in.ID)
+			return &reply[submission]{w.Show(sub)}, err
 		})
 
 	type mark struct {
@@ -55,7 +52,8 @@ func registerSubmissions(api huma.API) {
 	}
 	handle(api, operation("mark-submission", http.MethodPatch, one, "Mark or unmark a submission as spam"),
 		func(ctx context.Context, w app.Workspace, in *marking) (*reply[submission], error) {
-			return submissionReply(w.Mark(ctx, in.Form, in.ID, in.Body.IsSpam))
+			sub, err := w.Mark(ctx, in.Form, in.ID, in.Body.IsSpam)
+			return &reply[submission]{w.Show(sub)}, err
 		})
 
 	handle(api, operation("delete-submission", http.MethodDelete, one, "Delete a submission"),

@@ -63,6 +63,7 @@ func privateRoutes() map[string]handler {
 		"POST " + formPath + "/act":                    act,
 		"POST " + formPath + "/undo":                   undo,
 		"GET " + formPath + "/posts/{id}":              showPost,
+		"GET " + formPath + "/posts/{id}/files/{n}":    downloadFile,
 		"POST " + formPath + "/posts/{id}/list":        addToList,
 		"POST " + formPath + "/posts/{id}/notify":      notify,
 		"GET " + formPath + "/deliveries":              showDeliveries,

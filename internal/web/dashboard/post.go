@@ -9,6 +9,7 @@ import (
 	"github.com/formsieve/formsieve/internal/deliver"
 	"github.com/formsieve/formsieve/internal/store"
 	"github.com/formsieve/formsieve/internal/web/dashboard/chart"
+	"github.com/formsieve/formsieve/internal/web/download"
 	"github.com/formsieve/formsieve/sieve"
 )
 
@@ -37,7 +38,8 @@ func showPost(v *visit) error {
 	if err != nil {
 		return err
 	}
-	p := postPage{Submission: sub, Items: app.Items(sub), Folder: folderPath(v.Form, sub.Status), Bar: scoreBar(sub.Report), Origins: traitsOf(v.Form, sub)}
+	link := func(sub store.Submission, number string) string { return v.At("/posts/" + sub.ID + "/files/" + number) }
+	p := postPage{Submission: sub, Items: app.Items(sub, link), Folder: folderPath(v.Form, sub.Status), Bar: scoreBar(sub.Report), Origins: traitsOf(v.Form, sub)}
 	if address := v.Form.SenderOf(sub); address != "" {
 		p.Reply = "mailto:" + strings.NewReplacer("%40", "@", "+", "%20").Replace(url.QueryEscape(address))
 	}
@@ -50,6 +52,14 @@ func showPost(v *visit) error {
 	}
 	v.Tab = string(sub.Status)
 	return v.show("post", app.Summarize(sub).Who, p)
+}
+
+func downloadFile(v *visit) error {
+	file, err := v.Session.File(v.ctx, v.Form.ID, v.r.PathValue("id"), v.r.PathValue("n"))
+	if err != nil {
+		return err
+	}
+	return download.File(v.w, v.r, file)
 }
 
 // scoreBar has a piece for each layer that gave points, squeezed if they pass 100.

@@ -32,6 +32,11 @@ func (v *visit) warnings() (list []warning, err error) {
 	if v.Form == nil || v.Tab == "deliveries" {
 		return list, nil
 	}
+	if full, err := v.Session.LacksRoom(v.ctx, v.Form); err != nil {
+		return nil, err
+	} else if full {
+		list = append(list, warning{app.QuotaWarning, v.At("/settings/general"), "Open the settings"})
+	}
 	failing, err := v.Session.Deliveries(v.ctx, v.Form.ID, store.DeliveryFilter{InTrouble: true}, store.Cursor{}, 1)
 	if len(failing) > 0 && (failing[0].State == store.Pending || v.app.Now().Sub(failing[0].DueAt) < troubleLife) && (failing[0].State == store.Pending || failing[0].Destination != "the sender") {
 		list = append(list, warning{"Some notifications have not arrived. The posts are safe here.", v.At("/deliveries?show=trouble"), "See why"})

@@ -5,6 +5,7 @@ import (
 	"bufio"
 	"mime"
 	"net/http"
+	"strconv"
 	"time"
 
 	"github.com/formsieve/formsieve/internal/app"
@@ -24,6 +25,7 @@ func As(w http.ResponseWriter, name, mediaType string) {
 	h := w.Header()
 	h.Set("Content-Type", mediaType)
 	h.Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": name}))
+	h.Set("Cache-Control", "no-store")
 	h.Set("X-Content-Type-Options", "nosniff")
 	h.Set("Content-Security-Policy", "default-src 'none'; sandbox")
 }
@@ -35,27 +37,25 @@ const stallTime = 2 * time.Minute
 type stream struct {
 	w               http.ResponseWriter
 	name, mediaType string
-	started         bool
+	// length is "" if it is not known.
+	length  string
+	started bool
 }
 
 func (s *stream) Write(p []byte) (int, error) {
 	if !s.started {
 		As(s.w, s.name, s.mediaType)
-		s.started = true
+		if s.started = true; s.length != "" {
+			s.w.Header().Set("Content-Length", s.length)
+		}
 	}
 	_ = http.NewResponseController(s.w).SetWriteDeadline(time.Now().Add(stallTime)) // at worst there is none
 	return s.w.Write(p)
 }
 
-// Export streams posts. It returns an error only if nothing was sent. After
-// that it breaks the connection, so that half a file cannot pass for a whole one.
-func Export(w http.ResponseWriter, r *http.Request, from app.Workspace, form *app.Form, filter store.Filter, format string) error {
-	s := &stream{w: w, name: form.Slug + "." + format, mediaType: Types()[format]}
-	buffer := bufio.NewWriterSize(s, 64<<10)
-	err := from.Export(r.Context(), form, filter, format, buffer)
-	if err == nil {
-		err = buffer.Flush()
-	}
+// finish returns err only if nothing was sent. After that it breaks the
+// connection, so that half a file cannot pass for a whole one.
+func (s *stream) finish(err error) error {
 	if err == nil {
 		_, err = s.Write(nil)
 	}
@@ -63,4 +63,24 @@ func Export(w http.ResponseWriter, r *http.Request, from app.Workspace, form *ap
 		panic(http.ErrAbortHandler)
 	}
 	return err
+}
+
+// Export streams posts.
+func Export(w http.ResponseWriter, r *http.Request, from app.Workspace, form *app.Form, filter store.Filter, format string) error {
+	s := &stream{w: w, name: form.Slug + "." + format, mediaType: Types()[format]}
+	buffer := bufio.NewWriterSize(s, 64<<10)
+	err := from.Export(r.Context(), form, filter, format, buffer)
+	if err == nil {
+		err = buffer.Flush()
+	}
+	return s.finish(err)
+}
+
+// FileType is sent whatever a visitor declared, so that no page can load the file as a script or a style.
+const FileType = "application/octet-stream"
+
+// File streams an attachment.
+func File(w http.ResponseWriter, r *http.Request, file app.Download) error {
+	s := &stream{w: w, name: file.SavedName(), mediaType: FileType, length: strconv.FormatInt(file.Size, 10)}
+	return s.finish(file.Write(r.Context(), s))
 }

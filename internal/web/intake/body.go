@@ -18,12 +18,12 @@ const maxStall = time.Minute
 
 var errCompressed = errors.New("Compressed bodies are not accepted. Send it without Content-Encoding.") //nolint:staticcheck,revive // a sentence for the sender
 
-func (h *Handler) readBody(w http.ResponseWriter, r *http.Request, salvage bool) (formbody.Body, error) {
+func (h *Handler) readBody(w http.ResponseWriter, r *http.Request, salvage bool, spool io.Writer) (formbody.Body, error) {
 	if coding := r.Header.Get("Content-Encoding"); coding == "gzip" || coding == "deflate" || coding == "br" || coding == "zstd" {
 		return formbody.Body{}, errCompressed
 	}
 	paced := &pacedReader{body: r.Body, conn: http.NewResponseController(w), deadline: time.Now().Add(h.BodyGrace)}
-	return formbody.Read(paced, formbody.Options{ContentType: r.Header.Get("Content-Type"), Length: r.ContentLength, Salvage: salvage})
+	return formbody.Read(paced, formbody.Options{ContentType: r.Header.Get("Content-Type"), Length: r.ContentLength, Salvage: salvage, Spool: spool})
 }
 
 // pacedReader moves the connection's deadline on as bytes arrive. The server's

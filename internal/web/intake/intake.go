@@ -43,6 +43,7 @@ func (h *Handler) Register(mux *http.ServeMux) {
 	mux.HandleFunc("GET /thanks", h.thanks)
 	mux.HandleFunc("GET /release/{link}", h.release)
 	mux.HandleFunc("POST /release/{link}", h.release)
+	mux.HandleFunc("GET /files/{link}", h.file)
 	if h.Demo != DemoOff {
 		mux.HandleFunc("GET /demo", h.demoOnly(h.demo))
 		mux.HandleFunc("GET /demo.js", h.demoOnly(page.ServeDemoScript))

@@ -2,6 +2,7 @@ package intake
 
 import (
 	"cmp"
+	"io"
 	"net/http"
 	"strings"
 	"time"
@@ -17,13 +18,15 @@ func (h *Handler) post(w http.ResponseWriter, r *http.Request) {
 	browser := prefersHTML(r)
 	sender := h.Clients.Sender(r)
 
-	form, body, refused := h.receive(w, r, sender)
+	spool := h.App.Store.NewSpool()
+	defer spool.Close()
+	form, body, refused := h.receive(w, r, sender, spool)
 	sent := body.Fields
 	body.Fields = translate(r, form, sent)
 	var accepted app.Accepted
 	if refused == nil {
 		post := postOf(r, sender, body)
-		post.Next = h.thankYouURL(r, form, body.Fields.Get(nextField))
+		post.Spool, post.Next = spool, h.thankYouURL(r, form, body.Fields.Get(nextField))
 		var err error
 		if accepted, err = h.App.Submit(r.Context(), form, post); err != nil {
 			refused = refusalOf(err)
@@ -50,7 +53,7 @@ func (h *Handler) post(w http.ResponseWriter, r *http.Request) {
 }
 
 // receive admits a post and reads it. The form is returned whenever it is known.
-func (h *Handler) receive(w http.ResponseWriter, r *http.Request, sender app.Sender) (form *app.Form, body formbody.Body, refused *refusal) {
+func (h *Handler) receive(w http.ResponseWriter, r *http.Request, sender app.Sender, spool io.Writer) (form *app.Form, body formbody.Body, refused *refusal) {
 	browser, namedInBody := prefersHTML(r), r.PathValue("form") == ""
 	var err error
 	if namedInBody {
@@ -62,8 +65,10 @@ func (h *Handler) receive(w http.ResponseWriter, r *http.Request, sender app.Sen
 
 	// A refused body is read only to show it to a person again.
 	var readErr error
-	if refused == nil || browser {
-		body, readErr = h.readBody(w, r, browser)
+	if refused == nil {
+		body, readErr = h.readBody(w, r, browser, spool)
+	} else if browser {
+		body, readErr = h.readBody(w, r, true, nil)
 	}
 	if namedInBody {
 		switch name := takeName(r, body.Fields); {
