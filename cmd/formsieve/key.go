@@ -31,7 +31,7 @@ func (f *workspaceFlags) inWorkspace(ctx context.Context, work func(app.Workspac
 
 type keyCreate struct {
 	workspaceFlags
-	Scope string `default:"admin" enum:"admin,check,wordpress" help:"admin can do everything; check can only score; wordpress is 12 characters, for the Akismet protocol only."`
+	Scope string `default:"admin" enum:"admin,check,wordpress" help:"admin can do everything; check can score and guard signups; wordpress is 12 characters, for the Akismet protocol only."`
 	Name  string `placeholder:"TEXT" help:"What it is for, as lists show it."`
 }
 
