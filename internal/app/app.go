@@ -7,6 +7,7 @@ import (
 	"crypto/rand"
 	"fmt"
 	"log/slog"
+	"net/http"
 	"sync"
 	"time"
 
@@ -73,6 +74,7 @@ type App struct {
 	knowledge         knowledge
 	faults            seldom.Gate
 	dominance         dominance
+	opinionClient     func() *http.Client
 	lookouts          sync.Map // form id to *lookout
 }
 
@@ -93,6 +95,7 @@ func New(ctx context.Context, c Config) (*App, error) {
 	a := &App{Config: c, forms: newFormCache(), dominance: dominance{streaks: map[string]*streak{}}}
 	a.Outbox, a.mailSlots = a.newOutbox(), make(chan struct{}, mailConnections)
 	a.confirmationSlots, a.hashSlots = make(chan struct{}, confirmationLanes), make(chan struct{}, hashesAtOnce)
+	a.opinionClient = sync.OnceValue(c.Poster.NewClient)
 	var err error
 	if a.signingKey, a.IsNew, err = c.Store.SetUp(ctx, seed); err != nil {
 		return nil, fmt.Errorf("cannot set up the store: %w", err)

@@ -74,6 +74,7 @@ func (w Workspace) commentForm(ctx context.Context) (*Form, error) {
 // Check says whether the form would keep a comment out of the inbox, and
 // whether it would put it straight in the spam folder.
 func (c Comments) Check(ctx context.Context, comment Comment) (spam, blatant bool, err error) {
+	comment.isComment = true
 	report, err := c.workspace.Check(ctx, c.form.ID, comment.Post, comment.Test || comment.Recheck)
 	if err != nil {
 		return false, false, err

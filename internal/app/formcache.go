@@ -36,6 +36,7 @@ type Form struct {
 	rateLimit int
 	revision  int64
 	rules     automation.Rules
+	opinions  opinionCalls
 }
 
 // Path is where the dashboard shows it. Mails hold it, so it must go on working.

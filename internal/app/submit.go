@@ -30,6 +30,8 @@ type Post struct {
 	// ExternalID and email are from an application that asks about a signup.
 	ExternalID string
 	email      *string
+	// isComment marks a call in the Akismet protocol.
+	isComment bool
 }
 
 func (p Post) submission() sieve.Submission {
@@ -118,7 +120,7 @@ func (a *App) judge(ctx context.Context, form *Form, post Post) (sub store.Submi
 		return sub, receipt, &Error{Code: Empty, Message: "The form is empty. Fill it in, and check that each field has a name attribute."}
 	}
 
-	receipt = form.Engine.Accept(ctx, scored)
+	receipt = form.Engine.Accept(ctx, a.withOpinion(ctx, form, post, scored))
 	if r := receipt.Refusal; r != nil && r.Field != "" {
 		return sub, receipt, &Error{Code: Invalid, Message: r.Message, Problems: invalid.Problems{{Key: r.Field, Message: r.Message}}, report: new(receipt.Report)}
 	} else if r != nil {
@@ -154,7 +156,7 @@ func (w Workspace) Check(ctx context.Context, formName string, post Post, dryRun
 	if dryRun {
 		return form.Engine.Score(ctx, post.submission()), nil
 	}
-	report := form.Engine.Check(ctx, post.submission())
+	report := form.Engine.Check(ctx, w.app.withOpinion(ctx, form, post, post.submission()))
 	w.app.logVerdict(ctx, "check", form, report)
 	return report, nil
 }

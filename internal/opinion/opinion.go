@@ -30,6 +30,8 @@ type Question struct {
 	IP                     netip.Addr
 	UserAgent, Referrer    string
 	Author, Email, Content string
+	// Signup is a registration, and no message.
+	Signup bool
 }
 
 // Answer is the service's verdict.
@@ -83,6 +85,9 @@ func ask(ctx context.Context, client http.Client, q Question) (Answer, error) {
 
 func (q Question) encode() string {
 	values := url.Values{"comment_type": {"contact-form"}, "blog_charset": {"UTF-8"}}
+	if q.Signup {
+		values.Set("comment_type", "signup")
+	}
 	if q.IP.IsValid() {
 		values.Set("user_ip", q.IP.String())
 	}

@@ -48,7 +48,9 @@ func Patch(kind, stored, patch string) (string, error) {
 	secrets := slices.Concat(old.Destinations().Webhooks, old.Phone.Webhooks)
 	after := merge(before, changes)
 	completeWebhooks(after, secrets)
-	validate(resolve(kind, after, &ignored), &problems)
+	next := resolve(kind, after, &ignored)
+	validate(next, &problems)
+	next.SecondOpinion.validateMove(old.SecondOpinion, changes, &problems)
 	if problems != nil {
 		return "", problems
 	}

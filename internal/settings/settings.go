@@ -29,6 +29,7 @@ type Settings struct {
 	Monitoring    Monitoring    `json:"monitoring"`
 	Confirmation  Confirmation  `json:"confirmation"`
 	Phone         Phone         `json:"phone"`
+	SecondOpinion SecondOpinion `json:"second_opinion"`
 	Launch        Launch        `json:"launch"`
 	Privacy       Privacy       `json:"privacy"`
 }
@@ -70,7 +71,7 @@ type Uploads struct {
 
 // Shown returns the settings without the write-only ones.
 func (s Settings) Shown() Settings {
-	s.Challenge.Secret, s.Phone.AuthToken = "", ""
+	s.Challenge.Secret, s.Phone.AuthToken, s.SecondOpinion.Key = "", "", ""
 	return s
 }
 
@@ -89,6 +90,7 @@ func defaults(kind string, rateLimit int) Settings {
 		Uploads:            Uploads{Enabled: true, Types: []string{}, QuotaMiB: 1024},
 		Notify:             Notify{Emails: []string{}, Webhooks: []Webhook{}},
 		Automations:        []Automation{},
+		SecondOpinion:      SecondOpinion{TimeoutMS: 1000},
 		Launch:             Launch{Factor: 10},
 		Confirmation:       Confirmation{Send: true, Subject: "Confirm your email address", Message: "Please confirm that this address is yours, to finish signing up.", DailyLimit: 2000},
 		Phone:              Phone{Provider: PhoneOff, Webhooks: []Webhook{}, Countries: []string{}, PerCountryDay: 50, DailyLimit: 200},

@@ -12,6 +12,7 @@ func Sections() []Section {
 		{"lists", "Allow and block", true, lists()},
 		{"limits", "Limits", true, limits()},
 		{"challenge", "Challenge", false, challenge()},
+		{"opinion", "Second opinion", false, secondOpinion()},
 		{"signups", "Signups", false, signups()},
 		{"privacy", "Privacy", false, privacy()},
 		{"general", "General", false, general()},
@@ -162,6 +163,18 @@ func challenge() []Control {
 			"altcha", "ALTCHA (built in)", "turnstile", "Cloudflare Turnstile", "hcaptcha", "hCaptcha", "recaptcha_v2", "reCAPTCHA v2", "recaptcha_v3", "reCAPTCHA v3"),
 		control(Line, "challenge.site_key", "The provider's site key", ""),
 		control(Secret, "challenge.secret", "The provider's secret", "It is never shown again. Leave it blank to keep it."),
+	}
+}
+
+func secondOpinion() []Control {
+	return []Control{
+		heading("This sends your visitors' messages to an outside service",
+			"It gets each message, with the sender's name, email address, network address, browser and page. Say so in your privacy notice."),
+		control(Switch, "second_opinion.enabled", "Ask it about each post", "Its answer alone can only mark a post as suspicious. If it fails, the post is judged without it."),
+		control(Line, "second_opinion.url", "The service's address", "Any that speaks the Akismet protocol, such as https://rest.akismet.com or another Formsieve."),
+		control(Secret, "second_opinion.key", "The service's key", "It is never shown again. Leave it blank to keep it."),
+		control(Line, "second_opinion.site_url", "Your site's address", "As the service knows it. Blank uses this server's."),
+		control(Number, "second_opinion.timeout_ms", "Wait for it, at most (ms)", "From 100 to 2500. The visitor waits too."),
 	}
 }
 
