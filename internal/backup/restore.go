@@ -103,7 +103,9 @@ func unpack(r io.Reader, dir string) (m Manifest, names []string, err error) {
 			return m, nil, err
 		}
 		name, isOther := strings.CutPrefix(header.Name, filesPrefix)
-		if header.Typeflag != tar.TypeReg || !filepath.IsLocal(name) || (isOther && isDatabase(name)) || (!isOther && name != store.SQLiteFile) {
+		// Another spelling of a name, such as ./name, would get past isDatabase.
+		isPlain := filepath.IsLocal(name) && filepath.ToSlash(filepath.Clean(name)) == name
+		if header.Typeflag != tar.TypeReg || !isPlain || (isOther && isDatabase(name)) || (!isOther && name != store.SQLiteFile) {
 			return m, nil, fmt.Errorf("it holds the unexpected entry %q", header.Name)
 		}
 		err = writeFile(filepath.Join(dir, name), func(w io.Writer) error {
