@@ -23,6 +23,7 @@ func Of(rawURL string) string {
 	if err != nil {
 		return ""
 	}
+	host = strings.ReplaceAll(host, "%", "%25") // url.Parse has decoded it
 	if strings.Contains(host, ":") {
 		host = "[" + host + "]"
 	}
