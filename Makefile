@@ -2,7 +2,7 @@ GOLANGCI_VERSION := v2.15.0
 GOLANGCI := .tools/golangci-lint-$(GOLANGCI_VERSION)/golangci-lint
 NPM_TOOLS := node_modules/.package-lock.json
 
-.PHONY: build run test lint bench dist check-install lists model system-tools
+.PHONY: build run test lint fuzz bench dist check-install lists model system-tools
 
 build: ## Build bin/formsieve. Needs only Go.
 	CGO_ENABLED=0 go build -o bin/formsieve ./cmd/formsieve
@@ -17,6 +17,9 @@ lint: $(GOLANGCI) $(NPM_TOOLS)
 	$(GOLANGCI) run
 	node_modules/.bin/eslint .
 	node_modules/.bin/tsc
+
+fuzz: ## Run every fuzz target in turn, for FUZZTIME each. The default is 1m.
+	scripts/fuzz.sh $(FUZZTIME)
 
 bench: system-tools ## Measure the built binary. BENCH names the parts to run; the default is all.
 	go run ./bench $(BENCH)

@@ -94,6 +94,16 @@ func TestNoBehaviourDataDecidesAlone(t *testing.T) {
 }
 
 func FuzzBehavior(f *testing.F) {
-	f.Add(machine)
-	f.Fuzz(func(t *testing.T, value string) { checkBehaviorIsWeak(t, newForm(t), value) })
+	for _, seed := range []string{person, machine, "pointer=0,key=0", "touch=1,paste=1099511627775,late=8000,x=1"} {
+		f.Add(seed)
+	}
+	// Scoring counts nothing, so one engine serves every input.
+	var shared *form
+	f.Fuzz(func(t *testing.T, value string) {
+		if shared == nil {
+			shared = newForm(t)
+		}
+		shared.t, shared.sent = t, 0
+		checkBehaviorIsWeak(t, shared, value)
+	})
 }

@@ -215,16 +215,22 @@ func TestRequireTokenHoldsMissingStaleAndSpentTokens(t *testing.T) {
 	}
 }
 
+// FuzzToken checks that only the token that was issued counts as one.
 func FuzzToken(f *testing.F) {
-	engine, err := sieve.New(sieve.DefaultPolicy(), sieve.Options{})
+	now := time.UnixMilli(1_800_000_060_000)
+	engine, err := sieve.New(sieve.DefaultPolicy(), sieve.Options{Form: "contact", Key: []byte(strings.Repeat("k", 32)), Now: func() time.Time { return now }})
 	if err != nil {
 		f.Fatal(err)
 	}
-	f.Add("AQ" + strings.Repeat("A", 58))
-	f.Add(strings.Repeat("\n", 60))
+	// It is written out because each of the fuzzer's processes would draw another nonce.
+	const issued = "ASgpKissLS4vMDEyMwAAAaMYXFAAAAABoxhcUACYH2ZBPbfObnt-9mfRP32M"
+	for _, seed := range []string{issued, " " + issued + "\n", issued[1:], "AQ" + strings.Repeat("A", 58), strings.Repeat("\n", 60), "csrf-token", "{{ token }}"} {
+		f.Add(seed)
+	}
 	f.Fuzz(func(t *testing.T, token string) {
 		r := engine.Score(t.Context(), sieve.Submission{Fields: []sieve.Field{{Name: "_token", Value: token}}})
-		if len(r.Signals) != 1 || (r.Signals[0].Name != "timing.forged_token" && r.Signals[0].Name != "timing.no_token") {
+		refused := len(r.Signals) == 1 && (r.Signals[0].Name == "timing.forged_token" || r.Signals[0].Name == "timing.no_token")
+		if genuine := strings.TrimSpace(token) == issued; (genuine && len(r.Signals) != 0) || (!genuine && !refused) {
 			t.Fatalf("%q gave %+v", token, r.Signals)
 		}
 	})

@@ -201,6 +201,9 @@ func FuzzRead(f *testing.F) {
 	f.Add(formType, "a=%E9&_charset_=sjis")
 	f.Add(jsonType, `{"a":[1,{"b":"\ud800"}]}`)
 	f.Add("text/plain", "a=1\r\nb c\r\n")
+	f.Add(formType+"; charset=windows-1251", "a=%CF%F0;b+c&&d=100%")
+	f.Add(jsonType, "\xFF\xFE{\x00}\x00")
+	f.Add("", multi(text("_charset_", "euc-kr"), text("a", "\xB0\xA1")))
 	f.Add(testkit.MultipartType, multi(text("a", "1"), file("f", "x", "y")))
 	f.Fuzz(func(t *testing.T, contentType, posted string) {
 		body, err := read(contentType, posted)

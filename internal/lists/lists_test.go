@@ -45,7 +45,7 @@ func newRig(t *testing.T, folder string, entries ...string) *rig {
 	return r
 }
 
-func check(t *testing.T, err error) {
+func check(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)
@@ -161,7 +161,8 @@ func TestABadDownloadKeepsTheLastGoodListAcrossARestart(t *testing.T) {
 	}
 }
 
-func TestASNumbersMatchThroughADatabase(t *testing.T) {
+// databases returns one ASN database, bare and as MaxMind packs it.
+func databases(t testing.TB) []string {
 	tree, err := mmdbwriter.New(mmdbwriter.Options{DatabaseType: "ASN", IncludeReservedNetworks: true})
 	check(t, err)
 	_, network, _ := net.ParseCIDR("192.0.2.0/24")
@@ -175,8 +176,11 @@ func TestASNumbersMatchThroughADatabase(t *testing.T) {
 	_, _ = archive.Write(bare.Bytes())
 	check(t, archive.Close())
 	check(t, zipper.Close())
+	return []string{bare.String(), packed.String()}
+}
 
-	for _, database := range []string{bare.String(), packed.String()} {
+func TestASNumbersMatchThroughADatabase(t *testing.T) {
+	for _, database := range databases(t) {
 		r := newRig(t, "", "hosting="+file(t, "as64500 # racks\n"), "asn="+file(t, database))
 		if got := r.look("192.0.2.9"); got != (sieve.Listing{Hosting: "the list list.txt, which names AS64500 Racks Ltd"}) || r.look("2001:db8::1") != (sieve.Listing{}) {
 			t.Errorf("got %+v", got)
@@ -195,13 +199,25 @@ func TestAnyListedAddressIsFound(t *testing.T) {
 }
 
 func FuzzParse(f *testing.F) {
-	f.Add([]byte("192.0.2.0/24 ; x\nAS1\n1.1.1.1-1.1.1.9\nburner.example"))
-	f.Add([]byte(`{"asn":1,"a":["::1"]}`))
+	for _, seed := range append(databases(f),
+		"192.0.2.0/24 ; x\nAS1\n1.1.1.1-1.1.1.9\nburner.example", `{"asn":1,"a":["::1"]}`,
+		"# Tor\r\nExitNode 0A\r\nExitAddress 192.0.2.1 2026\r\nsocks5://192.0.2.2:1080", "*.Bücher.example\n@b.example", "32.0.0.0/3",
+	) {
+		f.Add([]byte(seed))
+	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		for _, kind := range []string{"block", disposable, asn} {
-			if c, err := parse(kind, data); err == nil && c.tooWide != "" {
-				t.Error("a range that is too wide passed")
+		if c, err := parse("block", data); err == nil && (c.tooWide != "" || (c.entries == 0 && c.skipped > 0)) {
+			t.Errorf("a list passed with %d entries, %d bad lines and the range %q", c.entries, c.skipped, c.tooWide)
+		}
+		if c, err := parse(disposable, data); err == nil {
+			for domain := range c.domains {
+				if !strings.Contains(domain, ".") || domain != strings.ToLower(domain) {
+					t.Errorf("%q is listed as a domain", domain)
+				}
 			}
+		}
+		if c, err := parse(asn, data); err == nil {
+			lookUpSystem(c.database, netip.MustParseAddr("192.0.2.9")) // a damaged database must not panic
 		}
 	})
 }

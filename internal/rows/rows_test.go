@@ -160,6 +160,9 @@ func FuzzRead(f *testing.F) {
 	for _, seed := range []string{"sep=;\nname;message\nAl;\"Hi\"", `[{"a":1}]`, `{"data":[{"a":"b"}]}`, zipped("{}\n{}")} {
 		f.Add(seed)
 	}
+	f.Add("Report of 2026\r\n\r\nname,message\r\nZo\xEB,\"'=1, \"\"2\"\"\r\n3\"\r\n")
+	f.Add("\xFF\xFEa\x00\t\x00b\x00\r\x00x\x00\t\x00y\x00")
+	f.Add("{\"a\":\"\xE9\"}\n\n{\n \"b\": [null]\n}")
 	f.Fuzz(func(t *testing.T, content string) {
 		if got, _ := read(Reader{}, content); strings.ToValidUTF8(got, "") != got {
 			t.Errorf("not UTF-8: %q", got)

@@ -62,6 +62,9 @@ func TestAGeneratedAddressParsesToItself(t *testing.T) {
 func FuzzParse(f *testing.F) {
 	f.Add("Inês <ines@bücher.example>")
 	f.Add(`"a@b"@example.org`)
+	f.Add(" mailto:A.b+c＠GoogleMail.com.")
+	f.Add("a..b.@docomo.ne.jp")
+	f.Add("=?utf-8?q?Zo=C3=AB?= <z@xn--bcher-kva.example> (home)")
 	f.Fuzz(func(t *testing.T, typed string) {
 		a, ok := Parse(typed)
 		if !ok {
@@ -69,6 +72,9 @@ func FuzzParse(f *testing.F) {
 		}
 		if strings.ContainsAny(a.Domain, " @\r\n\x00") || a.Local == "" || !strings.Contains(a.CountingKey(), "@") {
 			t.Fatalf("%q gave %+v", typed, a)
+		}
+		if again, _ := ParseDomain(a.Domain); again != a.Domain || strings.ContainsAny(a.Local, "\r\n\x00") {
+			t.Fatalf("%q gave %+v, whose domain reads as %q", typed, a, again)
 		}
 	})
 }

@@ -1,8 +1,12 @@
 package model
 
 import (
+	"encoding/binary"
+	"math"
+	"slices"
 	"strings"
 	"testing"
+	"unsafe"
 
 	"github.com/formsieve/formsieve/sieve/internal/message"
 )
@@ -22,18 +26,30 @@ func TestADamagedModelIsRefused(t *testing.T) {
 	}
 }
 
-// FuzzParse changes the start of the file, which is all that has any structure.
+// FuzzParse changes the head of the file, which is all that has any structure.
 func FuzzParse(f *testing.F) {
-	f.Add(embedded[:100], "Hello https://a.example")
-	f.Fuzz(func(_ *testing.T, start, body string) {
-		m, err := Parse(start + embedded[min(len(start), len(embedded)):])
+	head := embedded[len(magic):][:binary.Size(Head{})]
+	f.Add([]byte(head), "Hello https://a.example")
+	f.Add([]byte(head), "We can get your site to the first page of Google. 请问 Reply STOP")
+	f.Add([]byte{}, "")
+	file := []byte(embedded)
+	f.Fuzz(func(t *testing.T, changed []byte, body string) {
+		copy(file[len(magic):], head)
+		copy(file[len(magic):][:len(head)], changed)
+		m, err := Parse(unsafe.String(&file[0], len(file))) // a copy would take most of the time
 		if err != nil {
 			return
 		}
 		msg := message.Read(message.Parts{Name: body, Body: body})
 		defer msg.Release()
 		features := msg.Features()
-		m.Explain(msg, features, m.Judge(features).Expert)
-		m.Category(features)
+		opinion := m.Judge(features)
+		if math.IsNaN(opinion.Strength) || math.IsInf(opinion.Strength, 0) {
+			t.Errorf("the strength is %v with %+v", opinion.Strength, m.Head)
+		}
+		phrases, _ := m.Explain(msg, features, opinion.Expert)
+		if slices.Contains(phrases, "") || !slices.Contains(Categories[:], m.Category(features)) {
+			t.Errorf("the phrases are %q and the category is %q", phrases, m.Category(features))
+		}
 	})
 }
