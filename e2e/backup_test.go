@@ -45,7 +45,7 @@ func answers(c testkit.Client, otherKey string) string {
 		all.WriteString(c.API("GET", "/forms"+path, "").Expect(200).Body)
 	}
 	fmt.Fprint(&all, c.List("limit=7"))
-	all.WriteString(fmt.Sprint(firstFile(c, c.List("q=plan.pdf&status=quarantine")[0].ID) == plan))
+	fmt.Fprint(&all, firstFile(c, c.List("q=plan.pdf&status=quarantine")[0].ID) == plan)
 	c.Key = otherKey
 	return strings.ReplaceAll(all.String(), c.URL, "") + c.API("POST", "/forms", `{"slug":"gone"}`).Expect(409).Body
 }

@@ -138,22 +138,22 @@ func TestAtTheQuotaTheFilesOfSpamGoFirst(t *testing.T) {
 		o.Clock.Advance(day / 24)
 		return o.upload(parts...)
 	}
-	real, older, newer := send(third), send(third, trap), send(third, trap)
+	wanted, older, newer := send(third), send(third, trap), send(third, trap)
 	tooBig := send(testkit.FilePart("plan", "plan.pdf", noise(2<<20)), trap)
-	equal(t, "a file that could never fit", o.fates(real, older, newer, tooBig), "kept kept kept quota")
+	equal(t, "a file that could never fit", o.fates(wanted, older, newer, tooBig), "kept kept kept quota")
 	second := send(third)
-	equal(t, "the older spam makes room", o.fates(real, older, newer, second), "kept spam kept kept")
+	equal(t, "the older spam makes room", o.fates(wanted, older, newer, second), "kept spam kept kept")
 	equal(t, "mails so far", len(o.newMails()), 2)
 
 	last := send(third, third)
-	equal(t, "then text alone is kept", o.fates(real, newer, second, last)+" "+last.Status, "kept spam kept kept quota inbox")
+	equal(t, "then text alone is kept", o.fates(wanted, newer, second, last)+" "+last.Status, "kept spam kept kept quota inbox")
 	mails := fmt.Sprint(o.newMails())
 	equal(t, "the owner is told", strings.Contains(mails, "No room for files") && strings.Contains(mails, "had no room for more files"), true)
 	o.owner().Open("/dashboard/forms/contact").Expect(200, "no room for more files")
 	send(third)
 	o.oneMail("is not stored")
 
-	o.API("DELETE", "/forms/contact/submissions/"+real.ID, "").Expect(204)
+	o.API("DELETE", "/forms/contact/submissions/"+wanted.ID, "").Expect(204)
 	equal(t, "after a deletion", o.fates(send(third)), "kept")
 }
 
