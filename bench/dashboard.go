@@ -8,7 +8,6 @@ import (
 	"net/http"
 	"net/http/cookiejar"
 	"net/url"
-	"os/exec"
 	"regexp"
 	"strings"
 	"time"
@@ -43,7 +42,7 @@ func benchDashboard(r *rig) error {
 				return err
 			}
 		}
-		if err := r.timePages(n, database[0], database[1]); err != nil {
+		if err := r.timePages(n, database[0]); err != nil {
 			return err
 		}
 		n.Kill()
@@ -89,11 +88,11 @@ func (r *rig) weighExports(n *node) error {
 	return nil
 }
 
-func (r *rig) timePages(n *node, database, databaseURL string) error {
-	create := exec.CommandContext(context.Background(), r.binary, "user", "create", "--email", "owner@shop.example")
-	create.Env, create.Stdin = []string{"FORMSIEVE_DATA=" + n.dir, "FORMSIEVE_DATABASE_URL=" + databaseURL}, strings.NewReader(testkit.Password)
-	if out, err := create.CombinedOutput(); err != nil {
-		return fmt.Errorf("%w: %s", err, out)
+func (r *rig) timePages(n *node, database string) error {
+	create := n.command("user", "create", "--email", "owner@shop.example")
+	create.Stdin = strings.NewReader(testkit.Password)
+	if err := create.Run(); err != nil {
+		return fmt.Errorf("%w: %s", err, n.logText())
 	}
 	jar, _ := cookiejar.New(nil) // it has no options to refuse
 	client := &http.Client{Jar: jar}

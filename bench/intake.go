@@ -1,12 +1,10 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"fmt"
-	"os"
-	"os/exec"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/formsieve/formsieve/internal/testkit"
@@ -20,6 +18,7 @@ const (
 
 	sqliteTarget   = 0.25
 	postgresTarget = 0.5
+	p99TargetMS    = 25
 )
 
 // skippedChecks are the signals that would show a check to have had no work.
@@ -32,15 +31,12 @@ type contender struct {
 	posts  int
 	tokens []string
 	rates  []float64
+	p99sMS []float64
 }
 
 // benchIntake takes the servers in turn, so that a busy moment of the machine hits them all.
 func benchIntake(r *rig) error {
-	self, err := os.Executable()
-	if err != nil {
-		return err
-	}
-	bareProcess, err := r.start(exec.CommandContext(context.Background(), self, bareMode))
+	bareProcess, err := r.startBare()
 	if err != nil {
 		return err
 	}
@@ -72,14 +68,15 @@ func benchIntake(r *rig) error {
 			if err != nil {
 				return err
 			}
-			c.rates = append(c.rates, got.perSecond)
+			c.rates, c.p99sMS = append(c.rates, got.perSecond), append(c.p99sMS, got.p99.Seconds()*1000)
 			fmt.Printf("%s %s   ", c.name, got)
 		}
 		fmt.Println()
 	}
 	r.compare(sqlite, bare, sqliteTarget)
 	r.compare(postgres, sqlite, postgresTarget)
-	if shared.logged("counts alone") {
+	r.judge(median(sqlite.p99sMS) < p99TargetMS, "SQLite p99: %.1f ms (target under %d)", median(sqlite.p99sMS), p99TargetMS)
+	if strings.Contains(shared.logText(), "counts alone") {
 		return errors.New("the node lost Redis, and so did less work")
 	}
 	if err := printRedisMemory(redis, rounds*postsPerRound); err != nil {

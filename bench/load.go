@@ -26,6 +26,8 @@ type load struct {
 	// request appends request number i to buf.
 	request func(buf []byte, i int) []byte
 	status  int
+	// alsoStatus, if set, is as good as status.
+	alsoStatus int
 	// reply, if set, sees each body, which it must not keep.
 	reply func(i int, body []byte)
 }
@@ -75,7 +77,7 @@ func (l load) drive(next *atomic.Int64, latencies []time.Duration) error {
 		if status, body, err = readReply(reader, body); err != nil {
 			return err
 		}
-		if status != l.status {
+		if status != l.status && status != l.alsoStatus {
 			return fmt.Errorf("status %d: %s", status, body)
 		}
 		if latencies[i] = time.Since(start); l.reply != nil {

@@ -21,12 +21,15 @@ type part struct {
 
 var parts = []part{
 	{"intake", benchIntake},
+	{"flood", benchFlood},
 	{"score", benchScore},
+	{"growth", benchGrowth},
 	{"delivery", benchDelivery},
 	{"memory", benchMemory},
 	{"uploads", benchUploads},
 	{"scale", benchScale},
 	{"dashboard", benchDashboard},
+	{"soak", benchSoak},
 }
 
 func main() {

@@ -10,6 +10,7 @@ import (
 const (
 	addresses      = 1_000_000
 	memoryTargetMB = 150
+	idleTargetMB   = 60
 )
 
 // benchMemory posts from a million addresses, which overfills the counter
@@ -47,7 +48,8 @@ func benchMemory(r *rig) error {
 	if err != nil {
 		return err
 	}
-	fmt.Printf("%d addresses at %s; %.0f MB at the start\n", addresses, got, idle)
+	fmt.Printf("%d addresses at %s\n", addresses, got)
+	r.judge(idle < idleTargetMB, "idle memory: %.0f MB (target under %d)", idle, idleTargetMB)
 	r.judge(peak < memoryTargetMB, "peak memory: %.0f MB (target under %d)", peak, memoryTargetMB)
 	r.judge(offend(1, http.StatusTooManyRequests) == nil, "the sender who was over a limit is still refused")
 	return n.expectInbox(addresses + 3)

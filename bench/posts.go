@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/json"
+	"fmt"
 	"math/rand/v2"
 	"net/http"
 	"net/netip"
@@ -45,19 +46,43 @@ func appendShuffled(buf []byte, words []string, space string, seed, size int) []
 
 const userAgent = "Mozilla/5.0 (X11; Linux x86_64; rv:140.0) Gecko/20100101 Firefox/140.0"
 
+func addressOf(n int) netip.Addr {
+	return netip.AddrFrom4([4]byte{10, byte(n >> 16), byte(n >> 8), byte(n)})
+}
+
 // appendHead starts a request from visitor number n, who has an address of their own.
 func appendHead(buf []byte, line string, n int) []byte {
 	buf = append(append(buf, line...), " HTTP/1.1\r\nHost: bench\r\nX-Forwarded-For: "...)
-	buf = netip.AddrFrom4([4]byte{10, byte(n >> 16), byte(n >> 8), byte(n)}).AppendTo(buf)
+	buf = addressOf(n).AppendTo(buf)
 	return append(buf, "\r\nUser-Agent: "+userAgent+"\r\n"...)
 }
 
+const urlencoded = "application/x-www-form-urlencoded"
+
 // appendPost writes the post of visitor number n, which is like no other.
 func appendPost(buf []byte, n int, token string) []byte {
-	body := strconv.AppendInt(append(make([]byte, 0, 600), "name=Mara+Lindqvist&email=mara"...), int64(n), 10)
-	body = appendShuffled(append(body, "%40larch.example&message="...), encodedWords, "+", n, messageBytes)
-	body = append(append(body, "&_gotcha=&_token="...), token...)
-	buf = append(appendHead(buf, "POST /f/contact", n), "Content-Type: application/x-www-form-urlencoded\r\nContent-Length: "...)
+	return appendBody(appendHead(buf, "POST /f/contact", n), urlencoded, enquiry(n, messageBytes, token))
+}
+
+// enquiry returns the body of a post with a message of about size bytes.
+func enquiry(n, size int, token string) []byte {
+	body := strconv.AppendInt(append(make([]byte, 0, size+270), "name=Mara+Lindqvist&email=mara"...), int64(n), 10)
+	body = appendShuffled(append(body, "%40larch.example&message="...), encodedWords, "+", n, size)
+	return append(append(body, "&_gotcha=&_token="...), token...)
+}
+
+// trapped is an enquiry whose sender filled the trap that [allChecks] names.
+func trapped(n int) []byte { return append(enquiry(n, messageBytes, ""), "&website=cheap+pills"...) }
+
+// checkBody asks /api/v1/check about the post of visitor number n.
+func checkBody(n int) []byte {
+	message, _ := url.QueryUnescape(string(appendShuffled(nil, encodedWords, "+", n, messageBytes))) // escaped by us
+	return fmt.Appendf(nil, `{"form":"contact","ip":"%s","fields":{"name":"Mara Lindqvist","email":"mara%d@larch.example","message":%q}}`, addressOf(n), n, message)
+}
+
+// appendBody ends a request that appendHead began.
+func appendBody(buf []byte, contentType string, body []byte) []byte {
+	buf = append(append(append(buf, "Content-Type: "...), contentType...), "\r\nContent-Length: "...)
 	return append(append(strconv.AppendInt(buf, int64(len(body)), 10), "\r\n\r\n"...), body...)
 }
 

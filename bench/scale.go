@@ -83,14 +83,24 @@ func timeBoth(nodes [2]*node, path string, count int) (small, large float64, err
 	return median(times[0]), median(times[1]), nil
 }
 
-// startFilledNode fills through the store, since intake can only date a post today.
 func (r *rig) startFilledNode(databaseURL string, posts int) (*node, error) {
 	n, err := r.startNode("FORMSIEVE_DATABASE_URL=" + databaseURL)
 	if err != nil {
 		return nil, err
 	}
-	if _, err := n.api(http.MethodPatch, "", `{"settings":{"spam_retention_days":1000}}`); err != nil {
-		return nil, err
+	if err := n.fill(databaseURL, posts); err != nil || posts < largeStore {
+		return n, err
+	}
+	size, err := storeSize(context.Background(), n.dir, databaseURL)
+	fmt.Printf("%d posts take %d bytes each, with their indexes\n", posts, size/int64(posts))
+	return n, err
+}
+
+// fill goes through the store, since intake can only date a post today.
+func (n *node) fill(databaseURL string, posts int) error {
+	_, err := n.api(http.MethodPatch, "", `{"settings":{"spam_retention_days":1000}}`)
+	if err != nil {
+		return err
 	}
 	ctx := context.Background()
 	var s *store.Store
@@ -100,20 +110,12 @@ func (r *rig) startFilledNode(databaseURL string, posts int) (*node, error) {
 		s, err = store.OpenPostgres(ctx, databaseURL)
 	}
 	if err != nil {
-		return nil, err
+		return err
 	}
-	if err := errors.Join(fill(ctx, s, posts), s.Close()); err != nil {
-		return nil, err
-	}
-	if posts < largeStore {
-		return n, nil
-	}
-	size, err := storeSize(ctx, n.dir, databaseURL)
-	fmt.Printf("%d posts take %d bytes each, with their indexes\n", posts, size/int64(posts))
-	return n, err
+	return errors.Join(addPosts(ctx, s, posts), s.Close())
 }
 
-func fill(ctx context.Context, s *store.Store, posts int) error {
+func addPosts(ctx context.Context, s *store.Store, posts int) error {
 	form, err := s.Form(ctx, "contact")
 	if err != nil {
 		return err
