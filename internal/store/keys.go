@@ -28,7 +28,7 @@ func (s *Store) AddKey(ctx context.Context, k Key) error {
 
 // KeyByHash finds a key.
 func (s *Store) KeyByHash(ctx context.Context, hash string) (Key, error) {
-	return one(ctx, s.read, scanKey, selectKeys+" WHERE hash = $1", hash)
+	return one(ctx, s.dialect.often(s.read), scanKey, selectKeys+" WHERE hash = $1", hash)
 }
 
 // Keys lists a workspace's keys, oldest first.

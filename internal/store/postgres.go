@@ -90,5 +90,10 @@ func (p postgres) migration() (goose.Dialect, string, []goose.ProviderOption) {
 
 func (postgres) skipLocked() string { return "FOR UPDATE SKIP LOCKED" }
 
+func (postgres) close() error { return nil }
+
+// often needs nothing, since pgx keeps its statements.
+func (postgres) often(db *sql.DB) querier { return db }
+
 // scrub leaves it to the vacuum.
 func (postgres) scrub(context.Context, *sql.DB) error { return nil }

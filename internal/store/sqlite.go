@@ -3,12 +3,12 @@ package store
 import (
 	"context"
 	"database/sql"
-	"errors"
 	"fmt"
 	"net/url"
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 
 	"github.com/pressly/goose/v3"
 	_ "modernc.org/sqlite" // the driver
@@ -21,6 +21,8 @@ const sqliteReaders = 4
 
 type sqlite struct {
 	inserts map[*bulk]*sql.Stmt
+	kept    sync.Map // a query to its *sql.Stmt
+	log     checkpointer
 }
 
 // OpenSQLite opens the store in a data folder, creating and migrating it as
@@ -43,6 +45,9 @@ func OpenSQLite(ctx context.Context, dir string) (*Store, error) {
 		return nil, err
 	}
 	d := &sqlite{inserts: map[*bulk]*sql.Stmt{}}
+	if d.log.db, err = openSQLiteFile(path, 1, "_pragma=synchronous(FULL)"); err != nil {
+		return nil, err
+	}
 	s := &Store{read: read, write: write, dialect: d, dir: dir, fileTurn: make(chan struct{}, 1)}
 	err = s.migrate(ctx)
 	for _, b := range bulks {
@@ -114,6 +119,7 @@ func (d *sqlite) insert(ctx context.Context, tx *sql.Tx, b *bulk, rows []row) (m
 			added[r.key()] = true
 		}
 	}
+	d.log.wrote(len(rows))
 	return added, nil
 }
 
@@ -122,9 +128,28 @@ func (*sqlite) insertNew(context.Context, *sql.DB, func() []load) (bool, error) 
 // skipLocked needs nothing, since writers take turns.
 func (*sqlite) skipLocked() string { return "" }
 
-// scrub empties the log, which still has the pages as they were. It gives up if a backup is reading.
-func (*sqlite) scrub(ctx context.Context, db *sql.DB) error {
-	_, err := db.ExecContext(ctx, "PRAGMA busy_timeout = 200; PRAGMA wal_checkpoint(TRUNCATE)")
-	_, resetErr := db.ExecContext(context.WithoutCancel(ctx), "PRAGMA busy_timeout = 5000")
-	return errors.Join(err, resetErr)
+// often keeps the statement, since reading the SQL takes longer than running it.
+func (d *sqlite) often(db *sql.DB) querier { return keeping{db, &d.kept} }
+
+type keeping struct {
+	db         *sql.DB
+	statements *sync.Map
 }
+
+func (k keeping) QueryContext(ctx context.Context, query string, args ...any) (*sql.Rows, error) {
+	kept, _ := k.statements.Load(query)
+	statement, isKept := kept.(*sql.Stmt)
+	if !isKept {
+		var err error
+		if statement, err = k.db.PrepareContext(ctx, query); err != nil { // closed with db
+			return nil, err
+		}
+		k.statements.Store(query, statement)
+	}
+	return statement.QueryContext(ctx, args...)
+}
+
+// scrub empties the log, which still has the pages as they were.
+func (d *sqlite) scrub(ctx context.Context, db *sql.DB) error { return d.log.empty(ctx, db) }
+
+func (d *sqlite) close() error { return d.log.close() }

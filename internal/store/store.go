@@ -41,11 +41,14 @@ type dialect interface {
 	insert(ctx context.Context, tx *sql.Tx, b *bulk, rows []row) (map[string]bool, error)
 	// skipLocked ends a SELECT whose rows are about to be claimed.
 	skipLocked() string
+	// often is db for a fixed query that is asked for each request.
+	often(db *sql.DB) querier
 	// scrub removes what copies of deleted rows it can.
 	scrub(ctx context.Context, db *sql.DB) error
 	// insertNew commits rows that are expected to be new, if the database has a
 	// quicker way for that. After false, with no error, the usual way must be taken.
 	insertNew(ctx context.Context, db *sql.DB, loads func() []load) (bool, error)
+	close() error
 }
 
 // Close commits the posts that are queued, and closes the database.
@@ -53,7 +56,7 @@ func (s *Store) Close() error {
 	if s.writer != nil {
 		s.writer.close()
 	}
-	return errors.Join(s.read.Close(), s.write.Close())
+	return errors.Join(s.dialect.close(), s.read.Close(), s.write.Close())
 }
 
 // transact runs work in one write transaction.

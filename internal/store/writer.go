@@ -8,9 +8,9 @@ import (
 )
 
 const (
-	// A writer with busyBatch posts in hand waits up to linger for a fullBatch.
-	busyBatch, fullBatch = 8, 32
-	linger               = 2 * time.Millisecond
+	// From busySenders posts under way at once, the writer waits up to linger for more.
+	busySenders = 8
+	linger      = 6 * time.Millisecond
 
 	maxBatch      = 512
 	maxBatchBytes = 8 << 20
@@ -90,16 +90,18 @@ func (w *writer) run() {
 	}
 }
 
-// gather takes what has queued. Under load, which the last batch shows, it
-// lingers a moment for more: a commit's fixed cost is that of some ten posts.
+// gather takes what has queued. A commit's fixed cost is that of some ten posts,
+// so under load it lingers until it has most of those that were under way during
+// the last one. The rest keep the processors busy while it waits for the disk.
 func (w *writer) gather(first *job, lastSize int) []*job {
 	batch, size := []*job{first}, first.size
 	var patience <-chan time.Time
-	if lastSize+len(w.queue) >= busyBatch {
+	senders := lastSize + 1 + len(w.queue)
+	if senders >= busySenders {
 		patience = time.After(linger)
 	}
 	for len(batch) < maxBatch && size < maxBatchBytes {
-		if len(w.queue) == 0 && (patience == nil || len(batch) >= fullBatch) {
+		if len(w.queue) == 0 && (patience == nil || len(batch) >= senders*7/8) {
 			break
 		}
 		select {
