@@ -54,12 +54,12 @@ func checkPatterns(ctx context.Context, p *post) ([]finding, error) {
 	if len(p.rules.patterns) == 0 {
 		return nil, nil
 	}
-	ctx, cancel := context.WithTimeout(ctx, patternBudget)
-	defer cancel()
+	start := time.Now()
 	for _, f := range p.text {
 		folded := text.Fold(f.Value)
-		for _, blocked := range p.rules.patterns {
-			if ctx.Err() != nil {
+		for i, blocked := range p.rules.patterns {
+			// Reading the clock costs as much as looking for a phrase.
+			if (blocked.regex != nil || i%64 == 63) && (ctx.Err() != nil || time.Since(start) > patternBudget) {
 				return nil, errors.New("the blocked patterns took too long")
 			}
 			if blocked.matches(f.Value, folded) {

@@ -32,11 +32,12 @@ type Form struct {
 	Launching bool
 
 	// strict, if set, knows the throwaway addresses that the form allows.
-	strict    *sieve.Engine
-	rateLimit int
-	revision  int64
-	rules     automation.Rules
-	opinions  opinionCalls
+	strict      *sieve.Engine
+	workspaceID string
+	rateLimit   int
+	revision    int64
+	rules       automation.Rules
+	opinions    opinionCalls
 }
 
 // Path is where the dashboard shows it. Mails hold it, so it must go on working.
@@ -91,6 +92,14 @@ func (a *App) PublicForm(ctx context.Context, name string) (*Form, error) {
 	return form, nil
 }
 
+// cachedForm is [Workspace.Form] for calls that come as often as posts.
+func (w Workspace) cachedForm(ctx context.Context, name string) (*Form, error) {
+	if form, err := w.app.PublicForm(ctx, name); err == nil && form.workspaceID == w.id {
+		return form, nil
+	}
+	return w.Form(ctx, name) // another node may have made it just now
+}
+
 // loadForm serves every request that waits for it, so one that gives up must not cancel it.
 func (a *App) loadForm(ctx context.Context, name string) (form *Form, err error) {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), lookupDeadline)
@@ -111,7 +120,7 @@ func (a *App) compile(stored store.Form) (*Form, error) {
 	}
 	form := &Form{
 		ID: stored.ID, Slug: stored.Slug, Name: stored.Name, Kind: stored.Kind, CreatedAt: stored.CreatedAt,
-		Origins: origin.Set{}, revision: stored.Revision,
+		Origins: origin.Set{}, revision: stored.Revision, workspaceID: stored.WorkspaceID,
 	}
 	var loadErr, engineErr, rulesErr error
 	form.Settings, loadErr = settings.Load(stored.Kind, stored.Settings)

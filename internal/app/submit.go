@@ -153,7 +153,7 @@ func (a *App) keep(ctx context.Context, form *Form, sub store.Submission, spool 
 
 // Check scores a post that is stored elsewhere, or nowhere.
 func (w Workspace) Check(ctx context.Context, formName string, post Post, dryRun bool) (sieve.Report, error) {
-	form, err := w.Form(ctx, formName)
+	form, err := w.cachedForm(ctx, formName)
 	if err != nil {
 		return sieve.Report{}, err
 	}
@@ -212,11 +212,17 @@ func file(sub *store.Submission, report sieve.Report) {
 
 // logVerdict logs signals by name only, since their reasons quote the visitor.
 func (a *App) logVerdict(ctx context.Context, event string, form *Form, report sieve.Report, more ...slog.Attr) {
+	if !a.Log.Enabled(ctx, slog.LevelInfo) {
+		return
+	}
 	names := make([]string, len(report.Signals))
 	for i, signal := range report.Signals {
 		names[i] = signal.Name
 	}
-	a.Log.LogAttrs(ctx, slog.LevelInfo, event, append(more,
-		slog.String("form", form.Slug), slog.String("verdict", string(report.Verdict)), slog.Int("score", report.TotalScore),
-		slog.String("action", string(report.Action)), slog.Any("signals", names))...)
+	// The logger's own methods would walk the stack for a caller that no line shows.
+	line := slog.NewRecord(time.Now(), slog.LevelInfo, event, 0)
+	line.AddAttrs(more...)
+	line.AddAttrs(slog.String("form", form.Slug), slog.String("verdict", string(report.Verdict)), slog.Int("score", report.TotalScore),
+		slog.String("action", string(report.Action)), slog.Any("signals", names))
+	_ = a.Log.Handler().Handle(ctx, line) // as the logger does
 }

@@ -13,6 +13,10 @@ func LinkHosts(s string) []string {
 	var hosts []string
 	previous, previousEnd := "", 0
 	for i := 0; i < len(s); i++ {
+		// Links start with "ht" or "ww", and most places are ruled out here.
+		if i+1 == len(s) || (s[i+1]|0x20 != 't' && s[i+1]|0x20 != 'w') || (s[i]|0x20 != 'h' && s[i]|0x20 != 'w') {
+			continue
+		}
 		start := hostStart(s, i)
 		if start < 0 {
 			continue
