@@ -6,6 +6,7 @@ import (
 	"errors"
 	"net/netip"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/google/uuid"
@@ -45,6 +46,7 @@ type Options struct {
 type Engine struct {
 	rules   *rules
 	options Options
+	macs    sync.Pool // of hash.Hash, since keying one costs more than signing with it
 }
 
 const minKeySize = 32

@@ -7,6 +7,7 @@ import (
 	"crypto/sha256"
 	"encoding/base64"
 	"encoding/binary"
+	"hash"
 	"regexp"
 	"strings"
 	"time"
@@ -137,9 +138,15 @@ func (e *Engine) postedToken(fields []Field, now time.Time) postedToken {
 // sign binds data to a purpose and to this form. Each part but the last has
 // its length before it, so no two inputs share an encoding.
 func (e *Engine) sign(purpose string, data []byte) []byte {
-	mac := hmac.New(sha256.New, e.options.Key)
-	mac.Write(append(appendSized(appendSized(make([]byte, 0, 160), purpose), e.options.Form), data...))
-	return mac.Sum(nil)
+	mac, isKept := e.macs.Get().(hash.Hash)
+	if !isKept {
+		mac = hmac.New(sha256.New, e.options.Key)
+	}
+	defer e.macs.Put(mac)
+	mac.Reset()
+	input := append(appendSized(appendSized(make([]byte, 0, 128), purpose), e.options.Form), data...)
+	mac.Write(input)
+	return mac.Sum(input[:0])
 }
 
 func appendSized(b []byte, s string) []byte {
