@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -53,8 +54,9 @@ func OpenPostgres(ctx context.Context, url string) (*Store, error) {
 	if err != nil {
 		return nil, err
 	}
+	options := append(pingAfterLoss(), stdlib.OptionAfterConnect(prepareSession))
 	pool := func(connections int) *sql.DB {
-		db := stdlib.OpenDB(*config, stdlib.OptionAfterConnect(prepareSession))
+		db := stdlib.OpenDB(*config, options...)
 		db.SetMaxOpenConns(connections)
 		db.SetMaxIdleConns(connections)
 		db.SetConnMaxIdleTime(5 * time.Minute)
@@ -70,6 +72,23 @@ func OpenPostgres(ctx context.Context, url string) (*Store, error) {
 	}
 	s.writer = startWriter(s)
 	return s, nil
+}
+
+// pingAfterLoss tests a connection before use if another has been opened since
+// its last: one that was lost is seldom alone. By itself pgx tests only those
+// idle for a second, and so fails requests after a quicker restart.
+func pingAfterLoss() []stdlib.OptionOpenDB {
+	start := time.Now()
+	var lastOpened atomic.Int64 // since start, on the monotonic clock
+	return []stdlib.OptionOpenDB{
+		stdlib.OptionBeforeConnect(func(context.Context, *pgx.ConnConfig) error {
+			lastOpened.Store(int64(time.Since(start)))
+			return nil
+		}),
+		stdlib.OptionShouldPing(func(_ context.Context, p stdlib.ShouldPingParams) bool {
+			return p.IdleDuration > min(time.Second, time.Since(start)-time.Duration(lastOpened.Load()))
+		}),
+	}
 }
 
 // prepareSession keeps two promises whatever the server's defaults: a commit
