@@ -88,8 +88,11 @@ func TestSigningUpOnTheExampleApplications(t *testing.T) {
 
 	s.NewUser(app.DefaultWorkspace, "owner@shop.example")
 	b.logIn(s.URL, "owner@shop.example")
-	for name, page := range map[string]string{"signups": "signups?state=denied", "funnel": "funnel", "signup-setup": "setup"} {
+	for name, page := range map[string]string{"signup-queue": "signups?state=denied", "funnel": "funnel", "signup-setup": "setup"} {
 		b.do(chromedp.Navigate(s.URL + "/dashboard/forms/join/" + page))
 		b.look(name)
 	}
+	// The last two steps are level, and must still come in their order.
+	b.do(chromedp.Navigate(s.URL + "/dashboard/forms/join/funnel"))
+	b.expect(`document.body.innerText.match(/(Tried|Let in|Confirmed|Activated)(?=\s+\d+\n)/g).join()`, "Tried,Let in,Confirmed,Activated")
 }

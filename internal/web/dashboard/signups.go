@@ -57,7 +57,7 @@ func showFunnel(v *visit) error {
 			{"False positives", share100(f.FalsePositiveRate), "of those stopped"},
 		},
 		"Rankings", []chart.Ranking{
-			{Title: "From signup to activation", Note: "By the day of the signup, so the newest may not have finished.", Bars: chart.Rank(steps, len(steps))},
+			{Title: "From signup to activation", Note: "By the day of the signup, so the newest may not have finished.", Bars: chart.Scale(steps)},
 			{Title: "Signups an hour by address", Note: "The busiest hours, in UTC.", Empty: "No signup has an address.", Bars: chart.Rank(rushes, len(rushes))},
 		}))
 }

@@ -91,9 +91,13 @@ type Ranking struct {
 // Rank keeps the n longest bars.
 func Rank(bars []Bar, n int) []Bar {
 	slices.SortFunc(bars, func(a, b Bar) int { return cmp.Or(cmp.Compare(b.Value, a.Value), cmp.Compare(a.Label, b.Label)) })
-	bars = bars[:min(len(bars), n)]
+	return Scale(bars[:min(len(bars), n)])
+}
+
+// Scale sizes bars against the first, and keeps their order.
+func Scale(bars []Bar) []Bar {
 	for i := range bars {
-		bars[i].Width = max(100*float64(bars[i].Value)/float64(max(bars[0].Value, 1)), 1)
+		bars[i].Width = min(max(100*float64(bars[i].Value)/float64(max(bars[0].Value, 1)), 1), 100)
 	}
 	return bars
 }
