@@ -153,6 +153,16 @@ func TestEveryPageIsAccessibleAndFitsAPhone(t *testing.T) {
 		b.look(name)
 	}
 
+	s.Configure(`{"uploads":{"types":[".pdf"]}}`)
+	s.Post(testkit.Multipart(testkit.TextPart("message", "Our plans are attached."), testkit.FilePart("plan", "ground floor.pdf", "%PDF"), testkit.FilePart("more", "notes.docx", "PK")),
+		"Content-Type", testkit.MultipartType).Expect(201)
+	b.do(chromedp.Navigate(s.URL + form + "/posts/" + s.List("q=attached")[0].ID))
+	b.see("ground floor.pdf")
+	b.look("post-files")
+	b.do(chromedp.Navigate(s.URL + "/files/expired"))
+	b.see("cannot be downloaded")
+	b.look("file-expired")
+
 	b.do(chromedp.Navigate(s.URL + form + "/settings/protection"))
 	b.choose("Relaxed")
 	b.expect(`document.getElementById("thresholds.likely_spam").value`, "68")

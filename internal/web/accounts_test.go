@@ -126,6 +126,9 @@ func TestInvitationsAndKeys(t *testing.T) {
 	equal(t, "the key is shown again", strings.Contains(owner.Open("/dashboard/workspace").Body, key), false)
 	owner.Press("/dashboard/workspace/remove", "key", key[:11]).Expect(200)
 	o.As(key).API("GET", "/forms", "").Expect(401)
+
+	short := owner.Press("/dashboard/workspace/keys", "name", "The blog", "scope", "wordpress").Expect(200, "must-use plugin").Find(`id="secret">([0-9a-f]{12})<`)
+	equal(t, "a key for WordPress", o.Do("POST", "/1.1/verify-key", "key="+short).Body, "valid")
 }
 
 func TestEveryRouteIsShutToVisitorsOtherWorkspacesAndOtherSites(t *testing.T) {
