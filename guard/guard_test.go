@@ -1,9 +1,11 @@
 package guard_test
 
 import (
+	"errors"
 	"fmt"
 	"net/http"
 	"net/http/httptest"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -52,6 +54,33 @@ func TestTheMiddlewareRoutesEachDecision(t *testing.T) {
 	signup, err := client.Event(t.Context(), result.ID, "activated")
 	if got != "create allow hushfalse" || confirmErr != nil || err != nil || signup.State != "active" {
 		t.Errorf("%s, then %+v: %v, %v", got, signup, confirmErr, err)
+	}
+}
+
+func TestTheClientResendsAndVerifiesAPhone(t *testing.T) {
+	s, texts := webtest.Start(t, nil), testkit.StartReceiver(t)
+	s.Configure(`{"challenge":{"mode":"off"},"email_checks":{"check_mx":false},"phone":{"provider":"webhook","webhooks":[{"url":"` + texts.URL + `"}]}}`)
+	s.API("PATCH", "/forms/contact", `{"kind":"signup"}`).Expect(200)
+	config := guard.Config{URL: s.URL, Key: s.NewKey(app.DefaultWorkspace, app.ScopeCheck), Form: "contact", WhenDown: guard.FailClosed}
+	_, result := post(t, config, "email=mara@example.org")
+	client, _ := guard.New(config)
+
+	s.Clock.Advance(2 * time.Minute)
+	signup, err := client.Resend(t.Context(), result.ID)
+	if mails := strings.Count(s.API("GET", "/forms/contact/deliveries", "").Body, `"state"`); err != nil || signup.State != "pending" || mails != 2 {
+		t.Errorf("after a resend: %+v, %d mails, %v", signup, mails, err)
+	}
+
+	if err := client.SendCode(t.Context(), result.ID, "+44 7400 123456"); err != nil {
+		t.Fatal(err)
+	}
+	_, err = client.CheckCode(t.Context(), result.ID, "wrong")
+	if refusal, ok := errors.AsType[*guard.Error](err); !ok || refusal.Status != http.StatusUnprocessableEntity {
+		t.Errorf("a wrong code: %v", err)
+	}
+	code := regexp.MustCompile(`"code":"(\d+)"`).FindStringSubmatch(texts.Calls()[0].Body)[1]
+	if signup, err = client.CheckCode(t.Context(), result.ID, code); err != nil || signup.Phone != "+447400123456" {
+		t.Errorf("the right code: %+v, %v", signup, err)
 	}
 }
 
