@@ -16,7 +16,7 @@ import (
 // FuzzUnpack changes what lies inside the archive, since checksums would stop changed bytes at the door.
 func FuzzUnpack(f *testing.F) {
 	const manifest = `{"format":1,"created_at":"2026-01-02T03:04:05Z","tables":[],"files":1}`
-	for _, name := range []string{"files/a/b.txt", "files/../b", "files//b", "files/" + store.SQLiteFile + "-wal", "other"} {
+	for _, name := range []string{"files/a/b.txt", "files/../b", "files//b", "files/.", "files/" + store.SQLiteFile + "-wal", "other"} {
 		f.Add(manifest, name, byte(tar.TypeReg))
 	}
 	f.Add(manifest, "files/link", byte(tar.TypeSymlink))

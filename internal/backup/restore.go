@@ -104,7 +104,7 @@ func unpack(r io.Reader, dir string) (m Manifest, names []string, err error) {
 		}
 		name, isOther := strings.CutPrefix(header.Name, filesPrefix)
 		// Another spelling of a name, such as ./name, would get past isDatabase.
-		isPlain := filepath.IsLocal(name) && filepath.ToSlash(filepath.Clean(name)) == name
+		isPlain := filepath.IsLocal(name) && name != "." && filepath.ToSlash(filepath.Clean(name)) == name
 		if header.Typeflag != tar.TypeReg || !isPlain || (isOther && isDatabase(name)) || (!isOther && name != store.SQLiteFile) {
 			return m, nil, fmt.Errorf("it holds the unexpected entry %q", header.Name)
 		}

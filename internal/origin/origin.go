@@ -19,8 +19,10 @@ func Of(rawURL string) string {
 	if err != nil || (u.Scheme != "http" && u.Scheme != "https") || u.Hostname() == "" || u.User != nil {
 		return ""
 	}
-	host, err := idna.ToASCII(strings.ToLower(u.Hostname()))
-	if err != nil {
+	typed := strings.ToLower(u.Hostname())
+	host, err := idna.ToASCII(typed)
+	// Punycode is for names, and would make nonsense of an IPv6 address.
+	if err != nil || (host != typed && strings.Contains(host, ":")) {
 		return ""
 	}
 	host = strings.ReplaceAll(host, "%", "%25") // url.Parse has decoded it
