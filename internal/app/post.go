@@ -42,20 +42,24 @@ func (p Post) submission() sieve.Submission {
 
 func (a *App) record(form *Form, post Post, receipt sieve.Receipt) store.Submission {
 	sub := store.Submission{
-		ID: receipt.ID, FormID: form.ID, CreatedAt: a.Now(), Files: post.Files,
+		ID: receipt.ID, FormID: form.ID, CreatedAt: a.Now(), Files: post.Files, IP: form.storedIP(post),
 		Category: receipt.Category, Evidence: receipt.Evidence,
 		Fields:    post.Fields.Filter(func(path string) bool { return form.Engine.Role(path) == sieve.Content }),
 		UserAgent: post.UserAgent[:min(len(post.UserAgent), maxHeaderBytes)],
 		Referrer:  post.Referrer[:min(len(post.Referrer), maxHeaderBytes)],
 	}
-	if post.IP.IsValid() {
-		sub.IP = post.IP.String()
-	}
-	if form.Settings.Privacy.ShortenIPs {
-		sub.IP = shorten(sub.IP)
-	}
 	file(&sub, receipt.Report)
 	return sub
+}
+
+func (f *Form) storedIP(post Post) (ip string) {
+	if post.IP.IsValid() {
+		ip = post.IP.String()
+	}
+	if f.Settings.Privacy.ShortenIPs {
+		return shorten(ip)
+	}
+	return ip
 }
 
 // file puts a submission where its report says.

@@ -18,20 +18,6 @@ import (
 // A post that needs proof is stored first, and its sender is asked afterwards.
 // The proof comes with a ticket, or with the whole post once more.
 
-// TicketField carries [Accepted.Ticket] back.
-const TicketField = "_ticket"
-
-// ticket names a post that waits for proof.
-type ticket struct {
-	ID     string      `json:"id"`
-	Proof  store.Proof `json:"proof"`
-	Digest string      `json:"digest"`
-	Next   string      `json:"next"`
-}
-
-// subject is what an ALTCHA solution is good for.
-func (t ticket) subject() string { return t.ID + " " + t.Digest }
-
 func (f *Form) challenges() bool { return f.Settings.Challenge.Mode != settings.ChallengeOff }
 
 // answerIn returns the post's answer to the form's challenge, or "".
@@ -74,8 +60,8 @@ func (a *App) digest(form *Form, post Post) string {
 
 // resend handles a post that brings proof for one that is stored already.
 func (a *App) resend(ctx context.Context, form *Form, post Post) (accepted Accepted, isResend bool, err error) {
-	var t ticket
-	if text := post.Fields.Get(TicketField); text != "" && a.unseal("ticket "+form.ID, text, &t) {
+	t, hasTicket := a.ticketIn(form, post)
+	if hasTicket {
 		if t.Proof == store.AwaitsConfirmation || !form.challenges() {
 			return Accepted{ID: t.ID, Next: t.Next}, true, a.pass(ctx, form, t.ID)
 		}
@@ -87,13 +73,14 @@ func (a *App) resend(ctx context.Context, form *Form, post Post) (accepted Accep
 		return accepted, false, nil
 	}
 
-	t = ticket{Proof: store.AwaitsChallenge, Digest: a.digest(form, post), Next: post.Next}
+	t = ticket{Proof: store.AwaitsChallenge, Digest: a.digest(form, post), Next: post.Next, Values: a.valuesOf(form, post)}
 	if subject, solved := a.work(form).Solved(answer); solved && strings.HasSuffix(subject, " "+t.Digest) {
 		t.ID, _, _ = strings.Cut(subject, " ")
 		return Accepted{ID: t.ID, Next: t.Next}, true, a.pass(ctx, form, t.ID)
 	}
 	waiting, err := a.Store.ByDigest(ctx, form.ID, t.Digest, a.Now().Add(-challenge.Life))
-	if errors.Is(err, store.ErrNotFound) {
+	// Anyone can type a stranger's email address, and must not get the stranger's signup for it.
+	if errors.Is(err, store.ErrNotFound) || (err == nil && form.TakesSignups() && waiting.IP != form.storedIP(post)) {
 		return accepted, false, nil
 	}
 	if t.ID = waiting.ID; err == nil {

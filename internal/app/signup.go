@@ -63,6 +63,13 @@ func (w Workspace) SignUp(ctx context.Context, formName, email string, post Post
 	if errors.Is(err, store.ErrNotFound) { // the form keeps no spam
 		sub, err = store.Submission{Status: store.Spam, Report: accepted.report}, nil
 	}
+	// An application may know its own id only at the second call, or have a new one after a retry.
+	if s := sub.Signup; err == nil && s != nil && post.ExternalID != "" && s.ExternalID != post.ExternalID && s.ConfirmedAt.IsZero() {
+		sub, err = w.app.editSignup(ctx, form, sub.ID, func(sub *store.Submission) error {
+			sub.Signup.ExternalID = post.ExternalID
+			return nil
+		})
+	}
 	d.ID, d.Message, d.Challenge = &accepted.ID, checkYourEmail, accepted.Challenge
 	if sub.Report.Verdict != "" {
 		d.Analysis = sub.Report

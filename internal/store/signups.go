@@ -47,7 +47,9 @@ func (s *Store) SignupForm(ctx context.Context, id string) (string, error) {
 func (s *Store) Signups(ctx context.Context, formID string, stage Stage, after Cursor, limit int) ([]Submission, error) {
 	var args arguments
 	page := "SELECT id FROM signups WHERE form_id = " + args.add(formID) + args.after(after)
-	if stage != "" {
+	if stage == Unconfirmed {
+		page += " AND state IN (" + args.add(string(Unconfirmed)) + ", " + args.add(string(Challenged)) + ")"
+	} else if stage != "" {
 		page += " AND state = " + args.add(storable(string(stage)))
 	}
 	order := newestFirst + args.add(limit)

@@ -73,6 +73,18 @@ func TestAChallengedPostWaitsInQuarantineAndItsSolutionIsSpentOnce(t *testing.T)
 	s.Post(late + answer).Expect(428)
 }
 
+func TestATicketDoesNotSwallowAnEditedMessage(t *testing.T) {
+	s := newSite(t)
+	s.Configure(`{"challenge":{"mode":"always"}}`)
+	first := s.Post("_subject=Hi&message=Call+me%0Aon+0113+111")
+	proof := solve(t, first) + "&_ticket=" + first.Find(`"ticket":"([^"]+)"`)
+	s.Post("message=Call+me%0Aon+0113+222" + proof).Expect(428)
+	equal(t, "the edit is stored", len(s.List("status=quarantine&q=222")), 1)
+	// Our own page sends it back like this.
+	s.Post("message=Call+me%0D%0Aon+0113+111" + proof).Expect(201)
+	equal(t, "folders", s.folders(), "1 1 0")
+}
+
 func TestAPassedPostIsNotChallengedTwice(t *testing.T) {
 	s := newSite(t)
 	s.Configure(`{"challenge":{"mode":"always"}}`)

@@ -142,6 +142,23 @@ func TestEachOfTheSixDecisions(t *testing.T) {
 	c.newTenant(t, "other").API("POST", "/signups", `{"form":"other"}`).Expect(422, "kind")
 }
 
+func TestOneSignupsProofLetsInNoOther(t *testing.T) {
+	c := newClub(t)
+	ticket := c.Post("note=ceo@example.org&email=own@example.org").Expect(428).Find(`"ticket":"([^"]+)"`)
+	own := c.Post("h-captcha-response=solved&_ticket=" + ticket).Expect(201).Text("id")
+	d := c.ask("ceo@example.org", "192.0.2.1", "note", "own@example.org", "_gotcha", "x", "_ticket", ticket, "h-captcha-response", "solved")
+	equal(t, "with another's ticket", fmt.Sprint(d.Decision, d.ID == own), "denyfalse")
+
+	mara := c.ask("mara@example.org", "192.0.2.2")
+	equal(t, "a stranger gets her signup", c.ask("mara@example.org", "192.0.2.3", mara.Challenge.Field, "solved").ID == mara.ID, false)
+	c.API("GET", "/forms/contact/signups?state=pending", "").Expect(200, mara.ID, `"awaits_challenge":true`)
+	c.application.API("POST", "/signups", `{"form":"contact","email":"mara@example.org","ip":"192.0.2.2","external_id":"u9","fields":{"h-captcha-response":"solved"}}`).
+		Expect(201, mara.ID, `"decision":"allow"`)
+	c.application.API("GET", "/signups/"+mara.ID, "").Expect(200, `"external_id":"u9"`)
+
+	c.Post("email=plain@example.org", "Accept", browser).Expect(428, "not signed up yet")
+}
+
 func TestAClassBehindOneAddressCanAllFinish(t *testing.T) {
 	c := newClub(t)
 	for i := range 25 {

@@ -28,7 +28,7 @@ func (h *Handler) askForProof(w http.ResponseWriter, r *http.Request, form *app.
 		return
 	}
 
-	p := page.Proof{Action: resendAddress(r), Ticket: accepted.Ticket, Challenge: accepted.Challenge, Solver: rootOf(r) + script.Solver}
+	p := page.Proof{Action: resendAddress(r), Ticket: accepted.Ticket, Challenge: accepted.Challenge, Solver: rootOf(r) + script.Solver, IsSignup: form.TakesSignups()}
 	// Solving by itself again after a failure would never end.
 	p.Failed = body.Fields.Get(app.TicketField) != "" && accepted.Challenge != nil && body.Fields.Get(accepted.Challenge.Field) != ""
 	for name, value := range body.Fields.Leaves() {

@@ -17,6 +17,8 @@ type Proof struct {
 	Solver string
 	// Failed says that an answer has just been refused.
 	Failed bool
+	// IsSignup says that it expires unless it passes, so no answer can be promised.
+	IsSignup bool
 }
 
 // Write sends the page.
