@@ -198,7 +198,10 @@ func TestForgedTokensAreHeld(t *testing.T) {
 
 func TestWhatIsNotOurTokenCountsAsNone(t *testing.T) {
 	f := newForm(t)
-	for _, value := range []string{"", "undefined", "[object Promise]", "{{ token }}", "q8ZrT0vLm2Xc5NbH7wYk1PdF4sJg9AeU3oRi6CxV"} {
+	for _, value := range []string{
+		"", "undefined", "[object Promise]", "{{ token }}", "q8ZrT0vLm2Xc5NbH7wYk1PdF4sJg9AeU3oRi6CxV", strings.Repeat("a3f1", 8), strings.Repeat("a3f1", 16),
+		"3f2b8c1e-5d47-4a09-b6e3-91c0d7a24f58", "kD3+vQ9/x1Zr7LmT0aYc5NbH2wUe8PsF4gJ6oRi0CxV=", "eyJhbGciOiJIUzI1NiJ9.eyJhIjoxfQ.c2lnbg",
+	} {
 		expectNoPoints(t, f.send("_token", value), "timing.no_token")
 	}
 	if r := f.send("_token", "another-framework", "_token", f.tokenAged(time.Minute)); len(r.Signals) != 0 {

@@ -109,9 +109,15 @@ func (e *Engine) openToken(s string) (t token, ok bool) {
 	return t, true
 }
 
-// frameworkToken matches the CSRF tokens that Laravel and Symfony put in a
-// field of the same name. They are no forgery, and count as no token.
-var frameworkToken = regexp.MustCompile(`^(?:[A-Za-z0-9]{40}|[0-9a-f]{1,32}\.[\w-]{43}\.[\w-]{43,}|csrf-token)$`)
+// frameworkToken matches the CSRF tokens that sites put in a field of the same
+// name. They are no forgery, and count as no token, which a bot could send anyway.
+var frameworkToken = regexp.MustCompile(`^(?:` + strings.Join([]string{
+	`[A-Za-z0-9]{32}|[A-Za-z0-9]{40}|[A-Za-z0-9]{64}`,                          // Laravel, Django
+	`[0-9a-f]{1,32}\.[\w-]{43}\.[\w-]{43,}|csrf-token`,                         // Symfony
+	`[0-9a-fA-F]{32,128}|[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}`, // random bytes, or a UUID
+	`[\w+/-]{43}=?|[\w+/-]{86}(?:==)?`,                                         // 32 or 64 of them in base64
+	`eyJ[\w-]+\.[\w-]+\.[\w-]+`,                                                // a JWT
+}, "|") + `)$`)
 
 // postedToken returns the best token among the fields.
 func (e *Engine) postedToken(fields []Field, now time.Time) postedToken {
