@@ -58,6 +58,20 @@ func TestTheClassifierAloneNeverRejectsAndQuotesWhatWeighedMost(t *testing.T) {
 	}
 }
 
+func TestHowPeopleTypeTheirNamesHoldsNobody(t *testing.T) {
+	f := newForm(t)
+	for _, message := range []string{"Please call me back about the quote.", "Great work on the staircase, thank you!", "Do you open on Sunday?"} {
+		for _, name := range []string{"anna maria berg lind", "john from next door", "mark price plumbing", "Anna (larch.example.com)"} {
+			expect(t, f.send("name", name, "message", message), sieve.Clean)
+		}
+		for _, name := range []string{"maria de la cruz", "mohammed bin abdul aziz", "Jan van der Berg"} {
+			expect(t, f.send("name", name, "message", message, "website", "https://larch.example"), sieve.Clean)
+		}
+	}
+	r := f.send("name", "best cheap essay writing service", "message", "Great post, thanks for sharing it with us.", "website", "https://essays.example")
+	expect(t, r, sieve.LikelySpam, "content.classifier")
+}
+
 func TestTheMessageIsFoundWhateverItsFieldIsCalled(t *testing.T) {
 	f := newForm(t)
 	score := func(pairs ...string) int {

@@ -86,7 +86,7 @@ func NewLessons(lessons []Lesson) *Lessons {
 
 // nearest rounds, so that the stored evidence gives the same score again.
 func (l *Lessons) nearest(p *post) (spam, ham float64) {
-	spam, ham = l.index.Nearest(p.content.message.Terms(p.inbox()))
+	spam, ham = l.index.Nearest(p.content.message.Terms(p.inbox()), p.content.message.TermsByField())
 	return math.Round(1000*spam) / 1000, math.Round(1000*ham) / 1000
 }
 

@@ -86,6 +86,45 @@ func TestMarkingAFewCommonWordsHoldsNobodyElse(t *testing.T) {
 	}
 }
 
+// Model-written texts that a page adds to every post.
+const (
+	listing = "Bright two bedroom flat on the second floor of a converted mill, with exposed beams, a fitted kitchen, allocated parking and " +
+		"views over the canal. Ten minutes on foot from the station and close to shops and schools. Available unfurnished from the first of March."
+	consent = "I agree that Larch Joinery may store and process the personal data in this form in order to answer my request, as the privacy " +
+		"policy describes. I understand that I can withdraw this at any time by writing to the address in the imprint."
+	offers = "Yes, I would like to receive emails with special offers, discounts and news about your products and services. I understand " +
+		"that I can unsubscribe at any time by clicking the link at the bottom of any marketing email."
+)
+
+func TestTextThatAPageAddsToEveryPostDoesNotMakeThemAlike(t *testing.T) {
+	questions := []string{
+		"Do you open on a Sunday?", "Is there parking close to the station?", "Can I pay by card there?", "Do you deliver to Leeds too?",
+		"My order has still not arrived.", "Are small dogs allowed in it?", "I need a copy of an invoice.", "How long is the wait now?",
+	}
+	for _, c := range []struct{ fixed, text, own string }{
+		{"listing", listing, "message"}, {"property_description", listing, "message"}, {"property_description", listing, "field_3"},
+		{"field_7", listing, "field_3"}, {"field_7", consent, "field_3"}, {"field_7", offers, "message"}, {"field_7", consent, "_none"},
+	} {
+		f := newForm(t)
+		post := func(message string) []string { return []string{"message", "", c.fixed, c.text, c.own, message} }
+		for _, spam := range []string{"Buy cheap followers for your page", testkit.SoftPitch} {
+			f.teach(sieve.Lesson{Imprint: f.Imprint(f.enquiry(append(post(spam), "name", "Bob")...)), Spam: true})
+			for _, question := range questions {
+				if r := f.send(post(question)...); r.Verdict != sieve.Clean {
+					t.Errorf("%q in %s, beside %s: %+v", question, c.own, c.fixed, r.Signals)
+				}
+			}
+		}
+		if r := f.send(post("Dear Sam, " + testkit.SoftPitch)...); c.own != "_none" && r.Verdict != sieve.LikelySpam {
+			t.Errorf("the marked pitch in %s, beside %s: %+v", c.own, c.fixed, r.Signals)
+		}
+	}
+
+	f := newForm(t)
+	f.teach(f.lesson(testkit.SoftPitch, true))
+	expect(t, f.send("subject", "Hello", "field_1", testkit.SoftPitch, "message", testkit.SoftPitch), sieve.LikelySpam, "content.known_spam")
+}
+
 // Stored lessons and exported fingerprints hold these hashes.
 func TestImprintsAreAsEarlierReleasesMadeThem(t *testing.T) {
 	f := newForm(t)

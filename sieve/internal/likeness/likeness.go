@@ -65,8 +65,9 @@ func (x *Index) mass(term uint32) int {
 const doubt = 500
 
 // Nearest returns the likeness, from 0 to 1, of the nearest spam and of the
-// nearest ham. It is the cosine of their terms, weighted by rarity.
-func (x *Index) Nearest(terms []uint32) (spam, ham float64) {
+// nearest ham. It is the cosine of their terms, weighted by rarity, and no more
+// than the share that the example has of any one of the fields.
+func (x *Index) Nearest(terms []uint32, fields [][]uint32) (spam, ham float64) {
 	scratch, _ := x.scratch.Get().(*[]int)
 	defer x.scratch.Put(scratch)
 	shared, own := *scratch, 0
@@ -86,11 +87,29 @@ func (x *Index) Nearest(terms []uint32) (spam, ham float64) {
 			continue
 		}
 		likeness := float64(mass) / math.Sqrt(float64(own+doubt)*float64(x.masses[i]+doubt))
+		best := &ham
 		if shared[i] = 0; x.spam[i] {
-			spam = max(spam, likeness)
-		} else {
-			ham = max(ham, likeness)
+			best = &spam
 		}
+		for _, field := range fields {
+			if likeness > *best {
+				likeness = min(likeness, x.share(i, field))
+			}
+		}
+		*best = max(*best, likeness)
 	}
 	return spam, ham
+}
+
+// share is how much of some terms an example holds.
+func (x *Index) share(example int, terms []uint32) float64 {
+	held, all := 0, doubt
+	for _, term := range terms {
+		mass := x.mass(term)
+		if _, found := slices.BinarySearch(x.entries, uint64(term)<<16|uint64(example)); found {
+			held += mass
+		}
+		all += mass
+	}
+	return float64(held) / float64(all)
 }

@@ -12,6 +12,8 @@ type Feature struct {
 
 // Features describe a message in two groups, so that a long text cannot drown its structure.
 type Features struct {
+	// MayBeAnchor says that the name may be keywords for a link, as comment spam sends them.
+	MayBeAnchor bool
 	// Wording is words, concepts and pairs of them. It says nothing of links.
 	Wording []Feature
 	// Singles are the first of the Wording: all but the pairs.
@@ -40,7 +42,7 @@ func (m *Message) Features() Features {
 	singles := len(m.wording)
 	m.addPairs()
 	m.addSequences()
-	return Features{Wording: m.wording, Singles: singles, Structure: m.structure(mentioned)}
+	return Features{Wording: m.wording, Singles: singles, Structure: m.structure(mentioned), MayBeAnchor: m.mayBeAnchor()}
 }
 
 func (m *Message) add(a, b uint32, token int) bool {

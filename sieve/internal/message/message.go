@@ -1,6 +1,7 @@
 package message
 
 import (
+	"sort"
 	"sync"
 
 	"github.com/formsieve/formsieve/sieve/internal/text"
@@ -12,6 +13,9 @@ type Message struct {
 
 	// Words is the length of the body. Two characters of an unspaced script count as one word.
 	Words int
+
+	own, aside []Span
+	hasWebsite bool
 
 	wording  []Feature
 	concepts []concept // one for each token of the body
@@ -29,16 +33,34 @@ func Read(p Parts) *Message {
 	m.Body.Read(p.Body)
 	halves := 0
 	for _, t := range m.Body.Tokens {
-		switch t.Kind {
-		case text.Char:
-			halves++
-		case text.Word:
-			halves += 2
-		default:
-		}
+		halves += halfWords(t)
 	}
-	m.Words = halves / 2
+	m.Words, m.own, m.aside, m.hasWebsite = halves/2, p.Own, p.Aside, p.HasWebsite
 	return m
+}
+
+func halfWords(t text.Token) int {
+	switch t.Kind {
+	case text.Char:
+		return 1
+	case text.Word:
+		return 2
+	default:
+		return 0
+	}
+}
+
+func (m *Message) isAside(t text.Token) bool {
+	return len(m.aside) > 0 && spanOf(m.aside, t) >= 0
+}
+
+// spanOf returns which of some spans, which are in order, holds a token, or -1.
+func spanOf(spans []Span, t text.Token) int {
+	at := int(t.Start)
+	if i := sort.Search(len(spans), func(i int) bool { return at < spans[i].End }); i < len(spans) && spans[i].Start <= at {
+		return i
+	}
+	return -1
 }
 
 // Excuse makes links to some hosts count as mere mentions of them.

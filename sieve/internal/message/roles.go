@@ -3,6 +3,7 @@
 package message
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/formsieve/formsieve/sieve/internal/text"
@@ -18,7 +19,16 @@ type Field struct {
 type Parts struct {
 	// Name is the sender's, and Body is the subject and the message.
 	Name, Body string
+	// HasWebsite says that a field of its own holds a link.
+	HasWebsite bool
+	// Own and Aside place the Body's fields of prose, if it has several. A page may add
+	// the same text to every post, such as a listing, which must not make them all alike.
+	// Own are those named as the message or, if none is, all of them.
+	Own, Aside []Span
 }
+
+// Span is a range of bytes.
+type Span struct{ Start, End int }
 
 // role runs from the weakest claim that a word in a field's name can make to the strongest.
 type role int
@@ -29,6 +39,7 @@ const (
 	detail // an address, a phone number or a code
 	subject
 	body
+	letter      // a body that only the visitor would fill
 	boilerplate // what the page or an export adds, however much it reads like prose
 )
 
@@ -40,12 +51,12 @@ var roles = func() map[string]role {
 		detail: `email mail replyto phone tel telephone telefon mobile fax website url homepage site web link company organisation organization
 			business firma address street city zip postcode country date time id code number file form product pet`,
 		subject: `subject title topic betreff objet sujet asunto oggetto assunto onderwerp temat konu тема 主题 件名 제목`,
-		body: `message msg comment comments body content text textarea enquiry inquiry question description details feedback notes note
-			request brief nachricht mitteilung kommentar anfrage commentaire demande mensaje comentario comentarios consulta mensagem
-			messaggio bericht opmerking meddelande besked wiadomosc wiadomość zprava zpráva mesaj сообщение комментарий вопрос текст
-			留言 内容 お問い合わせ内容 メッセージ 내용`,
-		boilerplate: `consent privacy terms gdpr agree agreement acceptance optin newsletter datenschutz agent useragent referrer referer
-			utm redirect token captcha nonce csrf autoresponse`,
+		body:    `body content text textarea description details notes note request brief текст 内容 내용`,
+		letter: `message msg comment comments enquiry inquiry question feedback nachricht mitteilung kommentar anfrage commentaire demande
+			mensaje comentario comentarios consulta mensagem messaggio bericht opmerking meddelande besked wiadomosc wiadomość zprava
+			zpráva mesaj сообщение комментарий вопрос 留言 お問い合わせ内容 メッセージ`,
+		boilerplate: `consent privacy terms gdpr agree agreement acceptance opt optin newsletter datenschutz checkbox disclaimer
+			agent useragent referrer referer utm redirect token captcha nonce csrf autoresponse`,
 	} {
 		for word := range strings.FieldsSeq(words) {
 			table[word] = r
@@ -65,6 +76,17 @@ const proseWords = 5
 func Sort(fields []Field) Parts {
 	var p Parts
 	longest, hasBody := "", false
+	var prose []proseField
+	add := func(value string, r role) {
+		start := len(p.Body)
+		p.Body, hasBody = join(p.Body, "\n", value), true
+		// Bots put one text into every box.
+		if i := slices.IndexFunc(prose, func(f proseField) bool { return f.value == value }); i >= 0 {
+			prose[i].isLetter = prose[i].isLetter || r == letter
+		} else if len(p.Body) > start {
+			prose = append(prose, proseField{Span{start, len(p.Body)}, value, r == letter})
+		}
+	}
 	for _, f := range fields {
 		r := unknown
 		for _, word := range f.Words {
@@ -72,11 +94,13 @@ func Sort(fields []Field) Parts {
 		}
 		value := strings.TrimSpace(f.Value)
 		switch {
-		case r == boilerplate:
-		case r == body || r == subject:
-			p.Body, hasBody = join(p.Body, "\n", value), hasBody || r == body
-		case r == unknown && isProse(value, proseWords), isProse(value, 2*proseWords), hasLinkMarkup(value):
-			p.Body, hasBody = join(p.Body, "\n", value), true
+		case r == boilerplate, r < subject && isConsent(value):
+		case r == subject:
+			p.Body = join(p.Body, "\n", value)
+		case r >= body, r == unknown && isProse(value, proseWords), isProse(value, 2*proseWords), hasLinkMarkup(value):
+			add(value, r)
+		case r == detail && slices.ContainsFunc(f.Words, namesWebsite):
+			p.HasWebsite = p.HasWebsite || strings.Contains(value, ".")
 		case r == personName:
 			p.Name = join(p.Name, " ", value)
 		case r == unknown && len(value) > len(longest) && strings.Contains(value, " "):
@@ -86,7 +110,32 @@ func Sort(fields []Field) Parts {
 	if !hasBody {
 		p.Body = join(p.Body, "\n", longest)
 	}
+	if len(prose) > 1 {
+		p.Own, p.Aside = divide(prose)
+	}
 	return p
+}
+
+func namesWebsite(word string) bool { return word == "website" || word == "url" || word == "homepage" }
+
+type proseField struct {
+	Span
+	value    string
+	isLetter bool
+}
+
+func divide(prose []proseField) (own, aside []Span) {
+	for _, f := range prose {
+		if f.isLetter {
+			own = append(own, f.Span)
+		} else {
+			aside = append(aside, f.Span)
+		}
+	}
+	if own == nil {
+		return aside, nil
+	}
+	return own, aside
 }
 
 // join skips a repeat, as when a page copies the subject into a second field.

@@ -2,6 +2,7 @@ package message
 
 import (
 	"math/bits"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -14,6 +15,9 @@ type Trait struct {
 	// Says puts it in words for a reason, or is "" for one that only refines another.
 	Says string
 }
+
+// IsOfName reports whether the name shows it alone, whatever the message says.
+func (t Trait) IsOfName() bool { return t.Says == saysNameLink || t.Says == saysNamePhrase }
 
 // The words of the traits that a reason may name. Each is also its trait's identity.
 const (
@@ -185,4 +189,13 @@ func (m *Message) addNameTraits() {
 			m.trait(saysNamePhrase, variant)
 		}
 	}
+}
+
+// particles stand inside people's names, and seldom among keywords.
+var particles = strings.Fields("al bin bint binti da de del della den der di dos du el ibn la le ter van von")
+
+func (m *Message) mayBeAnchor() bool {
+	return m.hasWebsite && !slices.ContainsFunc(m.Name.Tokens, func(t text.Token) bool {
+		return slices.Contains(particles, strings.ToLower(m.Name.Text(t)))
+	})
 }

@@ -33,9 +33,38 @@ func (m *Message) Terms(mailbox string) []uint32 {
 	if mailbox != "" {
 		add(mix('@', text.Hash(mailbox)))
 	}
-	m.EachTerm(func(term uint32, _ int) { add(term) })
+	m.EachTerm(func(term uint32, token int) {
+		if !m.isAside(m.Body.Tokens[token]) {
+			add(term)
+		}
+	})
 	slices.Sort(m.terms)
 	return m.terms
+}
+
+// TermsByField is nil unless several fields may be the visitor's own. Then it
+// has, for each, the terms that no other has.
+func (m *Message) TermsByField() [][]uint32 {
+	if len(m.own) < 2 {
+		return nil
+	}
+	const several = -1
+	fieldOf := map[uint32]int{}
+	m.EachTerm(func(term uint32, token int) {
+		field := spanOf(m.own, m.Body.Tokens[token])
+		if first, seen := fieldOf[term]; field >= 0 && !seen {
+			fieldOf[term] = field
+		} else if field >= 0 && field != first {
+			fieldOf[term] = several
+		}
+	})
+	terms := make([][]uint32, len(m.own))
+	for term, field := range fieldOf {
+		if field != several {
+			terms[field] = append(terms[field], term)
+		}
+	}
+	return terms
 }
 
 // EachTerm visits the terms of the body in order, with their repeats.
@@ -83,24 +112,44 @@ func (m *Message) Fingerprint() (f Fingerprint, marks Marks, ok bool) {
 		least[i] = math.MaxUint32
 	}
 	var last, beforeLast uint32
+	halves := 0
 	for _, t := range m.Body.Tokens {
-		if t.Kind != text.Word && t.Kind != text.Char {
+		if halfWords(t) == 0 || m.isAside(t) {
 			continue
 		}
+		halves += halfWords(t)
 		shingle := mix(beforeLast*31+last, t.Hash)
 		for i, factor := range &factors {
 			least[i] = min(least[i], shingle*factor)
 		}
 		last, beforeLast = t.Hash, last
 	}
+	if halves/2 < MinFingerprintWords {
+		return f, marks, false
+	}
+	salt := m.shorterFields()
 	for band := range f {
-		a, b, c := least[3*band], least[3*band+1], least[3*band+2]
+		a, b, c := least[3*band]^salt, least[3*band+1], least[3*band+2]
 		f[band] = uint64(mix(mix(a, b), c))<<32 | uint64(mix(mix(c, a), b))
 	}
 	for i := range marks {
 		marks[i] = f[i] ^ uint64(least[len(least)-1-i])
 	}
 	return f, marks, true
+}
+
+// shorterFields hashes the words of all own fields but the longest, which would otherwise drown them.
+func (m *Message) shorterFields() (hash uint32) {
+	if len(m.own) < 2 {
+		return 0
+	}
+	longest := slices.MaxFunc(m.own, func(a, b Span) int { return (a.End - a.Start) - (b.End - b.Start) })
+	for _, t := range m.Body.Tokens {
+		if field := spanOf(m.own, t); field >= 0 && m.own[field] != longest && halfWords(t) > 0 {
+			hash = mix(hash, t.Hash)
+		}
+	}
+	return hash
 }
 
 // factors are odd, so that each one shuffles the shingles into another order.

@@ -74,6 +74,11 @@ type Opinion struct {
 	Expert Expert
 }
 
+// Comment spam puts keywords where the name goes, and training weighs that heavily. But
+// people type their names in lower case too, and some are called Price. So a name
+// adds little, unless it has a website to be the keywords for.
+const maxNameStrength, maxAnchorStrength = 0.4, 2.8
+
 // Judge returns the stronger of the experts' opinions.
 func (m *Model) Judge(f message.Features) Opinion {
 	var wording, structure [Experts]int
@@ -81,14 +86,25 @@ func (m *Model) Judge(f message.Features) Opinion {
 		wording[Bots] += m.weight(feature.Hash, Bots)
 		wording[Pitches] += m.weight(feature.Hash, Pitches)
 	}
+	limit := maxNameStrength
+	if f.MayBeAnchor {
+		limit = maxAnchorStrength
+	}
 	best := Opinion{Strength: math.Inf(-1)}
 	for expert := range Experts {
+		name := 0
 		for _, trait := range f.Structure {
-			structure[expert] += m.weight(trait.Hash, expert)
+			if trait.IsOfName() {
+				name += m.weight(trait.Hash, expert)
+			} else {
+				structure[expert] += m.weight(trait.Hash, expert)
+			}
 		}
 		c := m.Experts[expert]
 		sum := float64(c.Bias) + float64(c.Unit)*(float64(wording[expert])*c.Spread(len(f.Wording))+float64(structure[expert])*float64(c.Structure))
-		if strength := (sum - float64(c.Flag)) / float64(c.Hold-c.Flag); strength > best.Strength {
+		span := float64(c.Hold - c.Flag)
+		fromName := min(float64(c.Unit)*float64(name)*float64(c.Structure)/span, limit)
+		if strength := (sum-float64(c.Flag))/span + fromName; strength > best.Strength {
 			best = Opinion{Strength: strength, Expert: expert}
 		}
 	}
