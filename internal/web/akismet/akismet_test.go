@@ -100,6 +100,18 @@ func TestVerdictsAndTestValues(t *testing.T) {
 	equal(t, "the log holds the key", strings.Contains(s.Log.String(), s.key), false)
 }
 
+func TestAPingbacksTitleIsNoName(t *testing.T) {
+	s := newSite(t)
+	linked := []string{
+		"comment_author", "Ten best sourdough recipes, and how to sell them", "comment_author_url", "https://larch.example/ten",
+		"comment_content", "[…] as explained in this great post about rye flour, the crust depends on steam […]",
+	}
+	s.verdict()
+	s.API("PATCH", "/forms/"+s.API("GET", "/forms", "").Find(`"slug":"(akismet[^"]*)"`), `{"settings":{"spam_actions":{"suspicious":"quarantine"}}}`).Expect(200)
+	equal(t, "as a comment", s.verdict(linked...), "true")
+	equal(t, "as a pingback", s.verdict(append(linked, "comment_type", "pingback")...), "false")
+}
+
 func TestEveryPlaceForAKey(t *testing.T) {
 	s := newSite(t)
 	short := s.NewKey(app.DefaultWorkspace, app.ScopeWordPress)

@@ -76,8 +76,13 @@ func commentOf(params fields.List) app.Comment {
 	c := app.Comment{Site: siteOf(params.Get("blog")), Test: isTest(params) || isTestSpam(params), Recheck: params.Get("recheck_reason") != ""}
 	c.IP, _ = iprange.ParseAddr(params.Get("user_ip")) // without one, the checks by address abstain
 	c.UserAgent, c.Referrer = params.Get("user_agent"), params.Get("referrer")
+	// A pingback's author is the title of a page, which as a name would look like keywords.
+	author := "author_name"
+	if kind := params.Get("comment_type"); kind == "pingback" || kind == "trackback" {
+		author = "referrer_title"
+	}
 	c.Fields = fields.List{
-		{Name: "author_name", Text: params.Get("comment_author")},
+		{Name: author, Text: params.Get("comment_author")},
 		{Name: "sender_email_address", Text: params.Get("comment_author_email")},
 		{Name: "author_homepage", Text: withoutScheme(params.Get("comment_author_url"))},
 		{Name: "comment_content", Text: params.Get("comment_content")},
