@@ -147,7 +147,7 @@ func (a *App) tellOfWave(ctx context.Context, form *Form, w wave.Wave) error {
 	topic, what := "wave", "New ones are challenged, if the form has challenges on, and are then let in."
 	switch {
 	case w.Hold:
-		topic, what = "held wave", "They wait for your review, and get no mail. If they are real, approve them: three approvals end the hold."
+		topic, what = "held wave", "They wait for your review, and get no mail. If they are real, approve them all. After three approvals, new ones are let in."
 	case w.Kind == wave.Confirmations:
 		topic, what = w.Kind, "Someone may be signing up other people's addresses, or your mail may not be arriving. "+what
 	}

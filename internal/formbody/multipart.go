@@ -76,6 +76,8 @@ func readMultipart(r io.Reader, boundary, charset string, o Options) (Body, erro
 
 	_, isLimit := errors.AsType[fields.LimitError](err)
 	switch {
+	case m.overLimit != nil && m.salvage && err != nil:
+		err = fields.LimitError(m.overLimit.Error() + " What came after it could not be read, so check that nothing you typed is missing.")
 	case m.overLimit != nil:
 		err = m.overLimit
 	case err == nil || isLimit:

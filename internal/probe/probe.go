@@ -139,7 +139,7 @@ func (p Probe) send(ctx context.Context, a attempt) (fine bool, err error) {
 	for _, signal := range r.Signals {
 		fmt.Fprintf(p.Out, "%12s %+3d %s\n", "", signal.Points, signal.Reason)
 		if strings.HasPrefix(signal.Name, "rate.") && signal.Points > 0 {
-			return false, errors.New("a rate limit decided it, as happens when probing twice in a row; try again later")
+			return false, errors.New("a rate limit decided it, as happens after several posts from this address; try again later")
 		}
 	}
 	return a.fine(r), nil

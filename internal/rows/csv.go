@@ -47,7 +47,7 @@ func readCSV(text *bufio.Reader, out *output) error {
 			return nil
 		}
 		if strings.HasSuffix(cells[len(cells)-1], endMark) {
-			return fmt.Errorf("%s: a quotation mark is never closed, or the file is cut off", place)
+			return fmt.Errorf("%s: a quotation mark is never closed, or the file is cut off; a cell that starts with one must end with one, and have those inside doubled", place)
 		}
 		for i := range cells {
 			if cells[i], err = out.decode(place, cells[i]); err != nil {

@@ -110,7 +110,9 @@ func bursts(kind string, window, history []Member, usualRate float64, now time.T
 			continue
 		}
 		w := Wave{Kind: kind, Value: value, Members: members}
-		w.Reason = fmt.Sprintf(reasons[kind]+", where %d of the %d before did", len(members), len(window), value, before[value], known)
+		if w.Reason = fmt.Sprintf(reasons[kind], len(members), len(window), value); known > 0 {
+			w.Reason += fmt.Sprintf(", where %d of the %d before did", before[value], known)
+		}
 		if excess >= holdExcess {
 			w.judge(usualRate, before[value] == 0, now)
 		}

@@ -103,6 +103,7 @@ func TestErrorPagesKeepWhatWasTypedAsText(t *testing.T) {
 	}
 	oversized := testkit.Multipart(testkit.FilePart("cv", "cv.pdf", strings.Repeat("x", 11<<20)), testkit.TextPart("message", "After the file"))
 	s.Post(oversized, "Accept", browser, "Content-Type", testkit.MultipartType).Expect(413, "10 MiB", "After the file", `type="file" name="cv"`)
+	s.Post(oversized[:len(oversized)-20], "Accept", browser, "Content-Type", testkit.MultipartType).Expect(413, "10 MiB", "nothing you typed is missing")
 }
 
 func TestTheThankYouPageLinksBack(t *testing.T) {
