@@ -70,18 +70,8 @@ const doubt = 500
 func (x *Index) Nearest(terms []uint32, fields [][]uint32) (spam, ham float64) {
 	scratch, _ := x.scratch.Get().(*[]int)
 	defer x.scratch.Put(scratch)
-	shared, own := *scratch, 0
-	for _, term := range terms {
-		mass := x.mass(term)
-		if mass == 0 {
-			continue
-		}
-		own += mass
-		at, _ := slices.BinarySearch(x.entries, uint64(term)<<16)
-		for ; at < len(x.entries) && x.entries[at]>>16 == uint64(term); at++ {
-			shared[uint16(x.entries[at])] += mass
-		}
-	}
+	shared := *scratch
+	own := x.tally(terms, shared)
 	for i, mass := range shared {
 		if mass == 0 {
 			continue
@@ -99,6 +89,25 @@ func (x *Index) Nearest(terms []uint32, fields [][]uint32) (spam, ham float64) {
 		*best = max(*best, likeness)
 	}
 	return spam, ham
+}
+
+// tally adds the mass of each term to the examples that hold it, and returns that of all.
+func (x *Index) tally(terms []uint32, shared []int) (own int) {
+	for _, term := range terms {
+		mass := x.mass(term)
+		if mass == 0 {
+			continue
+		}
+		own += mass
+		at, _ := slices.BinarySearch(x.entries, uint64(term)<<16)
+		for _, entry := range x.entries[at:] {
+			if entry>>16 != uint64(term) {
+				break
+			}
+			shared[uint16(entry)] += mass
+		}
+	}
+	return own
 }
 
 // share is how much of some terms an example holds.

@@ -14,14 +14,15 @@ type Message struct {
 	// Words is the length of the body. Two characters of an unspaced script count as one word.
 	Words int
 
-	own, aside []Span
-	hasWebsite bool
-
 	wording  []Feature
 	concepts []concept // one for each token of the body
 	traits   []Trait
 	terms    []uint32
-	seen     set
+
+	own, aside []Span
+	hasWebsite bool
+
+	seen set
 }
 
 var pool = sync.Pool{New: func() any { return new(Message) }}
@@ -33,14 +34,14 @@ func Read(p Parts) *Message {
 	m.Body.Read(p.Body)
 	halves := 0
 	for _, t := range m.Body.Tokens {
-		halves += halfWords(t)
+		halves += halfWords(t.Kind)
 	}
 	m.Words, m.own, m.aside, m.hasWebsite = halves/2, p.Own, p.Aside, p.HasWebsite
 	return m
 }
 
-func halfWords(t text.Token) int {
-	switch t.Kind {
+func halfWords(kind text.Kind) int {
+	switch kind {
 	case text.Char:
 		return 1
 	case text.Word:
@@ -50,13 +51,13 @@ func halfWords(t text.Token) int {
 	}
 }
 
-func (m *Message) isAside(t text.Token) bool {
-	return len(m.aside) > 0 && spanOf(m.aside, t) >= 0
+func (m *Message) isAside(token int) bool {
+	return len(m.aside) > 0 && m.spanOf(m.aside, token) >= 0
 }
 
 // spanOf returns which of some spans, which are in order, holds a token, or -1.
-func spanOf(spans []Span, t text.Token) int {
-	at := int(t.Start)
+func (m *Message) spanOf(spans []Span, token int) int {
+	at := int(m.Body.Tokens[token].Start)
 	if i := sort.Search(len(spans), func(i int) bool { return at < spans[i].End }); i < len(spans) && spans[i].Start <= at {
 		return i
 	}

@@ -34,7 +34,7 @@ func (m *Message) Terms(mailbox string) []uint32 {
 		add(mix('@', text.Hash(mailbox)))
 	}
 	m.EachTerm(func(term uint32, token int) {
-		if !m.isAside(m.Body.Tokens[token]) {
+		if !m.isAside(token) {
 			add(term)
 		}
 	})
@@ -51,7 +51,7 @@ func (m *Message) TermsByField() [][]uint32 {
 	const several = -1
 	fieldOf := map[uint32]int{}
 	m.EachTerm(func(term uint32, token int) {
-		field := spanOf(m.own, m.Body.Tokens[token])
+		field := m.spanOf(m.own, token)
 		if first, seen := fieldOf[term]; field >= 0 && !seen {
 			fieldOf[term] = field
 		} else if field >= 0 && field != first {
@@ -113,11 +113,12 @@ func (m *Message) Fingerprint() (f Fingerprint, marks Marks, ok bool) {
 	}
 	var last, beforeLast uint32
 	halves := 0
-	for _, t := range m.Body.Tokens {
-		if halfWords(t) == 0 || m.isAside(t) {
+	for token, t := range m.Body.Tokens {
+		size := halfWords(t.Kind)
+		if size == 0 || m.isAside(token) {
 			continue
 		}
-		halves += halfWords(t)
+		halves += size
 		shingle := mix(beforeLast*31+last, t.Hash)
 		for i, factor := range &factors {
 			least[i] = min(least[i], shingle*factor)
@@ -144,8 +145,8 @@ func (m *Message) shorterFields() (hash uint32) {
 		return 0
 	}
 	longest := slices.MaxFunc(m.own, func(a, b Span) int { return (a.End - a.Start) - (b.End - b.Start) })
-	for _, t := range m.Body.Tokens {
-		if field := spanOf(m.own, t); field >= 0 && m.own[field] != longest && halfWords(t) > 0 {
+	for token, t := range m.Body.Tokens {
+		if field := m.spanOf(m.own, token); field >= 0 && m.own[field] != longest && halfWords(t.Kind) > 0 {
 			hash = mix(hash, t.Hash)
 		}
 	}
