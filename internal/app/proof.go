@@ -73,7 +73,7 @@ func (a *App) resend(ctx context.Context, form *Form, post Post) (accepted Accep
 		return accepted, false, nil
 	}
 
-	t = ticket{Proof: store.AwaitsChallenge, Digest: a.digest(form, post), Next: post.Next, Values: a.valuesOf(form, post)}
+	t = ticket{Proof: store.AwaitsChallenge, Digest: a.digest(form, post), Next: post.Next}
 	if subject, solved := a.work(form).Solved(answer); solved && strings.HasSuffix(subject, " "+t.Digest) {
 		t.ID, _, _ = strings.Cut(subject, " ")
 		return Accepted{ID: t.ID, Next: t.Next}, true, a.pass(ctx, form, t.ID)
@@ -94,7 +94,7 @@ func (a *App) followUp(ctx context.Context, form *Form, post Post, t ticket) (ac
 	accepted = Accepted{ID: t.ID, Next: t.Next}
 	switch {
 	case t.Proof == store.AwaitsConfirmation:
-		accepted.Ticket = a.seal("ticket "+form.ID, t)
+		accepted.Ticket = a.sealTicket(form, post, t)
 		return accepted, nil
 	case t.Proof == store.Proven || !form.challenges():
 		return accepted, nil
@@ -113,7 +113,7 @@ func (a *App) followUp(ctx context.Context, form *Form, post Post, t ticket) (ac
 			return accepted, nil
 		}
 	}
-	accepted.Ticket = a.seal("ticket "+form.ID, t)
+	accepted.Ticket = a.sealTicket(form, post, t)
 	accepted.Challenge, err = a.newChallenge(form, t)
 	return accepted, err
 }

@@ -27,6 +27,14 @@ type ticket struct {
 // subject is what an ALTCHA solution is good for.
 func (t ticket) subject() string { return t.ID + " " + t.Digest }
 
+// sealTicket gives a new ticket the post's values. One that has come back keeps its own.
+func (a *App) sealTicket(form *Form, post Post, t ticket) string {
+	if t.Values == nil {
+		t.Values = a.valuesOf(form, post)
+	}
+	return a.seal("ticket "+form.ID, t)
+}
+
 // ticketIn ignores a ticket that comes with new text, which must be stored and judged itself.
 func (a *App) ticketIn(form *Form, post Post) (t ticket, found bool) {
 	text := post.Fields.Get(TicketField)
@@ -41,13 +49,16 @@ func (a *App) ticketIn(form *Form, post Post) (t ticket, found bool) {
 func (a *App) valuesOf(form *Form, post Post) (hashes []uint32) {
 	key := a.derive("values " + form.ID)
 	for name, value := range post.Fields.Leaves() {
+		if form.Engine.Role(name) != sieve.Content {
+			continue
+		}
 		visible := strings.Map(func(r rune) rune {
 			if !unicode.IsGraphic(r) || unicode.IsSpace(r) || r == utf8.RuneError {
 				return -1
 			}
 			return r
 		}, value)
-		if visible != "" && form.Engine.Role(name) == sieve.Content {
+		if visible != "" {
 			hashes = append(hashes, binary.BigEndian.Uint32(macOf(key, []byte(visible))))
 		}
 	}
