@@ -106,7 +106,8 @@ func featuresOf(parts message.Parts) message.Features {
 	m := message.Read(parts)
 	defer m.Release()
 	f := m.Features()
-	return message.Features{Wording: slices.Clone(f.Wording), Singles: f.Singles, Structure: slices.Clone(f.Structure), MayBeAnchor: f.MayBeAnchor}
+	f.Wording, f.Structure = slices.Clone(f.Wording), slices.Clone(f.Structure)
+	return f
 }
 
 func (e *example) hasLink() bool {
