@@ -33,9 +33,14 @@ EMBEDDING_SCALES = torch.exp2(torch.arange(256) / _SCALES_PER_DOUBLING - 12)
 
 
 def round_embeddings(embeddings: Tensor) -> Tensor:
-    """Return the float32 values that the file will hold. Rounding again changes nothing."""
-    codes, scale_codes = _quantize_embeddings(embeddings)
-    return EMBEDDING_LEVELS[codes.long()] * EMBEDDING_SCALES[scale_codes.long(), None]
+    """Return the float32 values that the file will hold. Rounding again changes nothing.
+
+    The first four rows stay exact: <s> and </s> are in every input, and have a few large
+    values that 4 bits would lose.
+    """
+    codes, scale_codes = _quantize_embeddings(embeddings[len(SPECIALS) :])
+    rounded = EMBEDDING_LEVELS[codes.long()] * EMBEDDING_SCALES[scale_codes.long(), None]
+    return torch.cat([embeddings[: len(SPECIALS)].detach().float(), rounded])
 
 
 def write(
@@ -64,13 +69,14 @@ def write(
         raise ValueError(f"the model has {len(positions)} positions, not {max_tokens}")
     layers = sum(name.endswith(".intermediate.dense.weight") for name in state)
     pieces = [piece.encode() for piece in vocabulary.pieces[len(SPECIALS) :]]
-    codes, scale_codes = _quantize_embeddings(words)
+    codes, scale_codes = _quantize_embeddings(words[len(SPECIALS) :])
     vector_codes, vector_scales = _quantize_rows(vector[0].detach().float())
 
     sections = [
         bytes(len(piece) for piece in pieces),
         struct.pack(f"<{len(pieces)}H", *vocabulary.costs[len(SPECIALS) :]),
         b"".join(pieces),
+        _floats(words[: len(SPECIALS)]),
         _floats(EMBEDDING_LEVELS),
         _floats(EMBEDDING_SCALES),
         _raw(scale_codes),
