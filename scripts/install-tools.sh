@@ -14,6 +14,7 @@ has npm || missing="$missing nodejs npm"
 has chromium chromium-browser google-chrome || missing="$missing chromium"
 has redis-server || missing="$missing redis-server"
 has initdb /usr/lib/postgresql/*/bin/initdb || missing="$missing postgresql"
+[ "$(uname -sm)" != "Linux x86_64" ] || has qemu-aarch64 qemu-aarch64-static || missing="$missing qemu-user"
 [ -n "$missing" ] || exit 0
 
 if ! has apt-get; then
