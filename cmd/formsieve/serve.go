@@ -23,6 +23,7 @@ type serveCommand struct {
 	serveFlags
 	listFlags
 	deliveryFlags
+	llmFlags
 }
 
 func (c *serveCommand) Run(ctx context.Context) (err error) {
@@ -39,6 +40,7 @@ func (c *serveCommand) Run(ctx context.Context) (err error) {
 	}
 	config.Captchas = c.captchas(&problems)
 	c.configure(&config, &problems)
+	c.configureLLM(&config, &problems)
 	config.Lists = c.lists(c.Data, config, &problems)
 	if problems != nil {
 		return problems
@@ -73,7 +75,7 @@ func (c *serveCommand) Run(ctx context.Context) (err error) {
 	if err := a.Recall(ctx); err != nil {
 		return err
 	}
-	return c.serve(ctx, a, webConfig, append(jobs, a.KeepSweeping, a.KeepRecalling, a.KeepMonitoring, a.Outbox.Run))
+	return c.serve(ctx, a, webConfig, append(jobs, a.KeepSweeping, a.KeepRecalling, a.KeepMonitoring, a.KeepAskingLLM, a.Outbox.Run))
 }
 
 func (c *serveCommand) serve(ctx context.Context, a *app.App, config web.Config, jobs []func(context.Context)) error {

@@ -16,6 +16,7 @@ import (
 	"github.com/formsieve/formsieve/internal/challenge"
 	"github.com/formsieve/formsieve/internal/deliver"
 	"github.com/formsieve/formsieve/internal/lists"
+	"github.com/formsieve/formsieve/internal/llm"
 	"github.com/formsieve/formsieve/internal/metrics"
 	"github.com/formsieve/formsieve/internal/outbox"
 	"github.com/formsieve/formsieve/internal/seldom"
@@ -41,6 +42,10 @@ type Config struct {
 	// Mailer is nil when no mail server is set.
 	Mailer *deliver.Mailer
 	Poster *deliver.Poster
+	// LLM is nil when the operator has named no language model.
+	LLM *llm.Client
+	// LLMConcurrency is how many questions this node asks it at once.
+	LLMConcurrency int
 	// AutoReplyLimit is automatic answers a day, over all forms.
 	AutoReplyLimit int
 	// ConfirmationLimit is the same for signups' confirmation mails.
@@ -75,6 +80,8 @@ type App struct {
 	faults            seldom.Gate
 	dominance         dominance
 	opinionClient     func() *http.Client
+	llmQueue          *llm.Queue
+	llmHealth         llmHealth
 	lookouts          sync.Map // form id to *lookout
 }
 
@@ -96,6 +103,7 @@ func New(ctx context.Context, c Config) (*App, error) {
 	a.Outbox, a.mailSlots = a.newOutbox(), make(chan struct{}, mailConnections)
 	a.confirmationSlots, a.hashSlots = make(chan struct{}, confirmationLanes), make(chan struct{}, hashesAtOnce)
 	a.opinionClient = sync.OnceValue(c.Poster.NewClient)
+	a.llmQueue = llm.NewQueue(c.Now)
 	var err error
 	if a.signingKey, a.IsNew, err = c.Store.SetUp(ctx, seed); err != nil {
 		return nil, fmt.Errorf("cannot set up the store: %w", err)

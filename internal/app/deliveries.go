@@ -16,11 +16,20 @@ const NoMailServer = "No mail server is set, so no mail is sent. Posts are kept,
 
 // Warnings lists what keeps a form from working as it is set up.
 func (w Workspace) Warnings(form *Form) []string {
-	s := form.Settings
-	if w.app.Mailer == nil && (len(s.Destinations().Emails)+len(s.Watchers()) > 0 || s.Autoresponder.Enabled || (form.TakesSignups() && s.Confirmation.Send)) {
-		return []string{NoMailServer}
+	warnings := []string{}
+	if w.LacksMailServer(form) {
+		warnings = append(warnings, NoMailServer)
 	}
-	return []string{}
+	if text := w.LLMWarning(form); text != "" {
+		warnings = append(warnings, text)
+	}
+	return warnings
+}
+
+// LacksMailServer reports whether a form is set to send mail, and cannot.
+func (w Workspace) LacksMailServer(form *Form) bool {
+	s := form.Settings
+	return w.app.Mailer == nil && (len(s.Destinations().Emails)+len(s.Watchers()) > 0 || s.Autoresponder.Enabled || (form.TakesSignups() && s.Confirmation.Send))
 }
 
 // WaitsForMailServer reports whether only the lack of one holds a delivery back.

@@ -50,7 +50,9 @@ func (a *App) monitor(ctx context.Context, stored store.Form) error {
 	// The digest and the report are due from the form's hour on.
 	hour := time.Duration(wants.HourUTC) * time.Hour
 	morning := a.Now().UTC().Add(-hour).Truncate(day).Add(hour)
-	if wants.Digest {
+	// Until then a submission from just before the hour may yet enter or leave quarantine.
+	awaitsLLM := form.usesLLM() && a.Now().Before(morning.Add(llmWait+time.Second))
+	if wants.Digest && !awaitsLLM {
 		err = errors.Join(err, a.queueDigest(ctx, form, morning))
 	}
 	if wants.WeeklyReport {

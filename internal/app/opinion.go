@@ -92,11 +92,11 @@ func (a *App) askOpinion(ctx context.Context, form *Form, s sieve.Submission) (n
 // namesSecret matches what a page's own framework or a payment adds. It errs towards sending less.
 var namesSecret = regexp.MustCompile(`(?i)token|nonce|[cx]srf|captcha|secret|session|viewstate|card|cv[cv]|iban|key($|[^a-z])`)
 
-// questionAbout takes only what the visitor wrote for the owner to read.
-func questionAbout(form *Form, s sieve.Submission) opinion.Question {
-	var written []sieve.Field
+// writtenFields returns what the visitor wrote for the owner to read. A field
+// such as "confirm" repeats a password under another name, and is left out.
+func writtenFields(form *Form, posted []sieve.Field) (written []sieve.Field, repeatsPassword bool) {
 	passwords := map[string]bool{}
-	for _, f := range s.Fields {
+	for _, f := range posted {
 		isSetting := strings.HasPrefix(f.Name, "_") && f.Name != "_subject" && f.Name != "_replyto"
 		switch role := form.Engine.Role(f.Name); {
 		case role == sieve.Password:
@@ -105,8 +105,13 @@ func questionAbout(form *Form, s sieve.Submission) opinion.Question {
 			written = append(written, f)
 		}
 	}
-	// A field such as "confirm" repeats a password under another name.
-	written = slices.DeleteFunc(written, func(f sieve.Field) bool { return passwords[f.Value] })
+	isPassword := func(f sieve.Field) bool { return f.Value != "" && passwords[f.Value] }
+	repeatsPassword = slices.ContainsFunc(written, isPassword)
+	return slices.DeleteFunc(written, isPassword), repeatsPassword
+}
+
+func questionAbout(form *Form, s sieve.Submission) opinion.Question {
+	written, _ := writtenFields(form, s.Fields)
 
 	// A page's query can hold a token.
 	page, _, _ := strings.Cut(s.Referrer, "?")

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/formsieve/formsieve/internal/challenge"
+	"github.com/formsieve/formsieve/internal/llm"
 	"github.com/formsieve/formsieve/internal/settings"
 	"github.com/formsieve/formsieve/internal/store"
 	"github.com/formsieve/formsieve/sieve"
@@ -121,20 +122,26 @@ func (a *App) followUp(ctx context.Context, form *Form, post Post, t ticket) (ac
 // pass scores a post again. One that is gone was spam, or was deleted, and its
 // sender gets the same reply as any other.
 func (a *App) pass(ctx context.Context, form *Form, id string) error {
-	sub, changed, err := a.Store.Rescore(ctx, form.ID, id, a.Now(), func(sub *store.Submission) error {
+	now := a.Now()
+	sub, changed, err := a.Store.Rescore(ctx, form.ID, id, now, func(sub *store.Submission) error {
 		// The stored address may be too short to match the block list again.
 		if hasSignal(sub.Report, "reputation.blocked_ip") {
 			sub.Proof = store.Proven
 			return nil
 		}
+		mayAskLLM := !hasSignal(sub.Report, llm.SignalSkipped)
 		report, evidence, err := form.Engine.Confirm(ctx, postOf(*sub).submission(), sub.Evidence)
 		file(sub, report)
 		sub.Evidence, sub.Proof = evidence, store.Proven
 		a.route(form, sub)
+		if mayAskLLM {
+			a.delayForLLM(form, sub, now, nil)
+		}
 		return err
 	})
 	if changed {
 		a.wake(sub.Outbox)
+		a.enqueueForLLM(form, sub, now)
 		a.logVerdict(ctx, "proof", form, sub.Report, slog.String("id", id))
 	}
 	if errors.Is(err, store.ErrNotFound) {

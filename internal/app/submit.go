@@ -53,6 +53,7 @@ func (a *App) Submit(ctx context.Context, form *Form, post Post) (Accepted, erro
 	}
 	if added {
 		a.wake(sub.Outbox)
+		a.enqueueForLLM(form, sub, sub.CreatedAt)
 		a.logVerdict(ctx, "post", form, sub.Report, slog.String("id", sub.ID))
 		a.Metrics.Post(sub.Report)
 		a.watchDominance(form, post, receipt.Report)
@@ -99,6 +100,7 @@ func (a *App) judge(ctx context.Context, form *Form, post Post) (sub store.Submi
 		placeSignup(ctx, form, &sub, signup, receipt)
 	}
 	a.route(form, &sub)
+	a.delayForLLM(form, &sub, sub.CreatedAt, scored.Fields)
 	return sub, receipt, nil
 }
 

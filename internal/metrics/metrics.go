@@ -26,6 +26,7 @@ const (
 	Captcha  Source = "captcha"
 	Delivery Source = "delivery"
 	Monitor  Source = "monitor"
+	LLM      Source = "llm"
 )
 
 // Metrics are those of one node.
@@ -35,6 +36,7 @@ type Metrics struct {
 	posts, signals, errors, responses, deliveries *prometheus.CounterVec
 	latency                                       *prometheus.HistogramVec
 	commitSize, commitTime                        prometheus.Histogram
+	llm                                           llmMetrics
 }
 
 // New returns metrics that start at zero.
@@ -62,11 +64,13 @@ func New() *Metrics {
 		Name: "formsieve_commit_duration_seconds", Help: "Time that one commit took.", Buckets: seconds,
 	})
 
+	m.llm = newLLMMetrics(register)
+
 	// A series that appears only with its first event hides that event from rate().
 	for _, verdict := range []sieve.Verdict{sieve.Clean, sieve.Suspicious, sieve.LikelySpam, sieve.DefiniteSpam} {
 		m.posts.WithLabelValues(string(verdict))
 	}
-	for _, source := range []Source{Store, Redis, Check, Sweep, List, Captcha, Delivery, Monitor} {
+	for _, source := range []Source{Store, Redis, Check, Sweep, List, Captcha, Delivery, Monitor, LLM} {
 		m.errors.WithLabelValues(string(source))
 	}
 	return m

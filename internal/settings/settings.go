@@ -30,6 +30,7 @@ type Settings struct {
 	Confirmation  Confirmation  `json:"confirmation"`
 	Phone         Phone         `json:"phone"`
 	SecondOpinion SecondOpinion `json:"second_opinion"`
+	LanguageModel LanguageModel `json:"language_model"`
 	Launch        Launch        `json:"launch"`
 	Privacy       Privacy       `json:"privacy"`
 }

@@ -47,6 +47,7 @@ func validate(s Settings, problems *invalid.Problems) {
 	s.Confirmation.validate(problems)
 	s.Phone.validate(problems)
 	s.SecondOpinion.validate(problems)
+	s.LanguageModel.validate(problems)
 	problems.Between("privacy.retention_days", s.Privacy.RetentionDays, 0, maxRetentionDays)
 	problems.Between("privacy.quarantine_days", s.Privacy.QuarantineDays, 0, maxRetentionDays)
 }

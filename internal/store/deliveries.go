@@ -29,7 +29,8 @@ type Delivery struct {
 	Payload string
 	Lane    string
 
-	State    State
+	State State
+	// DueAt delays a new delivery, if it is after CreatedAt.
 	DueAt    time.Time
 	Attempts []Attempt
 	// Failures counts those since it was last queued, the first of which was at FailingSince.
@@ -62,7 +63,8 @@ func deliveryRows(deliveries []Delivery) []row {
 	rows := make([]row, len(deliveries))
 	for i, d := range deliveries {
 		at := d.CreatedAt.UnixMicro()
-		rows[i] = row{d.ID, d.FormID, d.SubmissionID, at, d.Kind, storable(d.Destination), d.Payload, d.Lane, at}
+		due := max(at, d.DueAt.UnixMicro())
+		rows[i] = row{d.ID, d.FormID, d.SubmissionID, at, d.Kind, storable(d.Destination), d.Payload, d.Lane, due}
 	}
 	return rows
 }

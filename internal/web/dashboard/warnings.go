@@ -17,7 +17,7 @@ type warning struct {
 // warnings shows the server's faults where one starts, and a form's wherever they bite.
 func (v *visit) warnings() (list []warning, err error) {
 	starting := v.Tab == "forms" || v.Tab == "setup"
-	if v.app.Mailer == nil && (starting || v.r.PathValue("section") == "notifications" || (v.Form != nil && len(v.Session.Warnings(v.Form)) > 0)) {
+	if v.app.Mailer == nil && (starting || v.r.PathValue("section") == "notifications" || (v.Form != nil && v.Session.LacksMailServer(v.Form))) {
 		list = append(list, warning{Text: app.NoMailServer})
 	}
 	v.clients.Sender(v.r) // this request may be the first through the proxy
@@ -31,6 +31,11 @@ func (v *visit) warnings() (list []warning, err error) {
 	}
 	if v.Form == nil || v.Tab == "deliveries" {
 		return list, nil
+	}
+	if text := v.Session.LLMWarning(v.Form); text != "" {
+		list = append(list, warning{Text: text})
+	} else if v.app.LLM == nil && v.r.PathValue("section") == "model" {
+		list = append(list, warning{Text: app.NoLLM})
 	}
 	if full, err := v.Session.LacksRoom(v.ctx, v.Form); err != nil {
 		return nil, err

@@ -13,6 +13,7 @@ func Sections() []Section {
 		{"limits", "Limits", true, limits()},
 		{"challenge", "Challenge", false, challenge()},
 		{"opinion", "Second opinion", false, secondOpinion()},
+		{"model", "Language model", false, languageModel()},
 		{"signups", "Signups", false, signups()},
 		{"privacy", "Privacy", false, privacy()},
 		{"general", "General", false, general()},
@@ -175,6 +176,16 @@ func secondOpinion() []Control {
 		control(Secret, "second_opinion.key", "The service's key", "It is never shown again. Leave it blank to keep it."),
 		control(Line, "second_opinion.site_url", "Your site's address", "As the service knows it. Blank uses this server's."),
 		control(Number, "second_opinion.timeout_ms", "Wait for it, at most (ms)", "From 100 to 2500. The visitor waits too."),
+	}
+}
+
+func languageModel() []Control {
+	return []Control{
+		heading("A second reader for doubtful messages",
+			"The language model that this server's operator has chosen gets their fields, but no passwords or files. If it runs at an outside service, say so in your privacy notice."),
+		control(Switch, "language_model.enabled", "Ask it when the filter is in doubt",
+			"It can move a message by one verdict, and never into the spam folder. Visitors do not wait for it. Your notifications do, for 30 seconds at most."),
+		control(Prose, "language_model.purpose", "What is this form for?", "One sentence, such as: Customers ask our joinery for quotes and repairs."),
 	}
 }
 
