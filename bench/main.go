@@ -23,6 +23,7 @@ var parts = []part{
 	{"intake", benchIntake},
 	{"flood", benchFlood},
 	{"score", benchScore},
+	{"encoder", benchEncoder},
 	{"growth", benchGrowth},
 	{"delivery", benchDelivery},
 	{"memory", benchMemory},
