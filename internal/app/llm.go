@@ -95,17 +95,22 @@ func (a *App) KeepAskingLLM(ctx context.Context) {
 // node may be asking the same question, and then the first answer counts.
 func (a *App) resumeLLMJobs(ctx context.Context) error {
 	forms, err := a.Store.AllForms(ctx)
-	recent := store.Filter{Statuses: store.Folders(), Since: a.Now().Add(-llmWait), Until: a.Now().Add(time.Microsecond)}
+	recent := store.Filter{Statuses: store.Folders(), Since: a.Now().Add(-llmWait)}
 	for _, stored := range forms {
 		form, compileErr := a.compile(stored)
 		if compileErr != nil || !form.usesLLM() {
 			continue // an error is logged
 		}
 		err = errors.Join(err, a.Store.Walk(ctx, form.ID, recent, store.Cursor{}, func(sub store.Submission) error {
-			if hasSignal(sub.Report, llm.SignalDue) && a.llmQueue.HasRoom(form.workspaceID) {
+			if !hasSignal(sub.Report, llm.SignalDue) || !a.llmQueue.HasRoom(form.workspaceID) {
+				return nil
+			}
+			// The settings that judged it are not known, and its sender may be on a list by now.
+			report, err := form.Engine.Replay(ctx, postOf(sub).submission(), sub.Evidence)
+			if err == nil && llm.IsDoubtful(report, form.Settings.Policy) {
 				a.enqueueForLLM(form, sub, sub.CreatedAt)
 			}
-			return nil
+			return err
 		}))
 	}
 	return err

@@ -42,14 +42,30 @@ func newLLMSite(t *testing.T, verdict string, answer http.HandlerFunc) *llmSite 
 	return s
 }
 
-func (s *llmSite) startWorkers() {
+func (s *llmSite) startWorkers() { s.startWorkersOf(s.App) }
+
+func (s *llmSite) startWorkersOf(node *app.App) (stopAndWait func()) {
 	ctx, stop := context.WithCancel(context.Background())
 	var running sync.WaitGroup
-	running.Go(func() { s.App.KeepAskingLLM(ctx) })
-	s.t.Cleanup(func() {
+	running.Go(func() { node.KeepAskingLLM(ctx) })
+	stopAndWait = func() {
 		stop()
 		running.Wait()
-	})
+	}
+	s.t.Cleanup(stopAndWait)
+	return stopAndWait
+}
+
+// newNode starts another node on the same database, with a model of its own, or with nil none.
+func (s *llmSite) newNode(model *testkit.Receiver) *app.App {
+	config := s.App.Config
+	config.LLM = nil
+	if model != nil {
+		config.LLM, _ = llm.NewClient(model.URL, "tiny", "")
+	}
+	node, err := app.New(s.t.Context(), config)
+	check(s.t, err)
+	return node
 }
 
 // awaitReplies waits until n questions have been dealt with.
@@ -172,6 +188,50 @@ func TestNotificationsGoAtTheDeadlineAndALateAnswerChangesNothing(t *testing.T) 
 			s.expectResult("timeout", 1)
 		})
 	}
+}
+
+func TestAnyNodeKeepsTheLLMsDeadline(t *testing.T) {
+	s := newLLMSite(t, "suspicious", testkit.Hang)
+	s.Send(doubtful)
+	stop := s.startWorkersOf(s.App)
+	testkit.Eventually(t, "the model is asked", func() bool { return len(s.model.Calls()) == 1 })
+	stop()
+
+	s.App = s.newNode(nil)
+	s.noMail()
+	s.Clock.Advance(29 * time.Second)
+	s.expectNotified(1)
+}
+
+func TestOfTwoNodesThatAskTheLLMTheFirstAnswerCounts(t *testing.T) {
+	s := newLLMSite(t, "likely_spam", nil)
+	quick := testkit.StartReceiver(t)
+	quick.Handle(testkit.Verdict("real"))
+	got := s.sendWhileThinking("real", func(string) {
+		stop := s.startWorkersOf(s.newNode(quick))
+		s.awaitReplies(1)
+		stop()
+		// The first node has one worker, so it has dealt with its own answer when it asks about this one.
+		s.model.Handle(testkit.Verdict("spam"))
+		s.Send(doubtful + "&n=2")
+	})
+	s.awaitReplies(2)
+	equal(t, "verdict", s.Stored(got.ID).Analysis.Verdict, "suspicious")
+	s.expectResult("lowered", 1)
+	s.expectNotified(1)
+}
+
+func TestARestartDoesNotAskTheLLMAboutASenderBlockedMeanwhile(t *testing.T) {
+	s := newLLMSite(t, "likely_spam", testkit.Verdict("real"))
+	other := s.Send(doubtful)
+	s.Clock.Advance(time.Second)
+	blocked := s.Send(doubtful + "&email=a%40example.org")
+	s.Configure(`{"email_blocklist":["example.org"]}`)
+	s.Clock.Advance(time.Second)
+	s.startWorkersOf(s.newNode(s.model)) // the newest are taken first
+	s.awaitReplies(1)
+	equal(t, "the other sender's", s.Stored(other.ID).Status, "inbox")
+	equal(t, "the blocked sender's", s.Stored(blocked.ID).Status, "quarantine")
 }
 
 func TestWhatTheOwnerDoesWhileTheLLMThinksStands(t *testing.T) {
