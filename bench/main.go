@@ -28,6 +28,7 @@ var parts = []part{
 	{"delivery", benchDelivery},
 	{"memory", benchMemory},
 	{"uploads", benchUploads},
+	{"overload", benchOverload},
 	{"scale", benchScale},
 	{"dashboard", benchDashboard},
 	{"soak", benchSoak},

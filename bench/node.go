@@ -21,6 +21,8 @@ type node struct {
 	binary, dir, key string
 	env              []string
 	log              *os.File
+	// launcher is a command that runs the binary in its own place, such as prlimit.
+	launcher []string
 }
 
 // allChecks turns on what is off by default, and lifts the one limit that all visitors share.
@@ -59,7 +61,8 @@ func (r *rig) startNode(env ...string) (*node, error) {
 }
 
 func (n *node) command(args ...string) *exec.Cmd {
-	cmd := exec.CommandContext(context.Background(), n.binary, args...)
+	line := slices.Concat(n.launcher, []string{n.binary}, args)
+	cmd := exec.CommandContext(context.Background(), line[0], line[1:]...)
 	cmd.Env, cmd.Stderr = n.env, n.log
 	return cmd
 }
