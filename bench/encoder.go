@@ -20,7 +20,7 @@ const (
 	targetTokens = 96
 	// The targets are multiples of ONNX Runtime's time with all that the CPU has.
 	encoderTarget, encoderAVX2Target = 1.0, 2.0
-	encoderRounds, runsPerRound      = 10, 20
+	encoderRounds, runsPerRound      = 25, 8
 )
 
 // encoderTimer returns the fastest of runsPerRound runs of a message.

@@ -21,6 +21,9 @@ ALIGNMENT = 64
 # within a tile, 4 columns of each row in turn.
 TILE_ROWS = 16
 GROUP_COLUMNS = 4
+# AVX2 adds four products in 16 bits: of each eight columns, 0, 1, 4 and 5, and then the
+# rest. So such weights of one sign may add up to 258, of which rounding can take 2.
+MAX_QUAD_SUM = 256
 # XLM-R numbers its positions from the padding id plus one.
 POSITION_OFFSET = 2
 
@@ -160,7 +163,10 @@ def _nearest(values: Tensor, levels: Tensor) -> Tensor:
 
 
 def _quantize_rows(weight: Tensor) -> tuple[Tensor, Tensor]:
-    scales = weight.abs().amax(1).clamp(min=1e-12) / 127
+    """Return int8 codes, and the least scale for each row that keeps them within limits."""
+    quads = weight.reshape(len(weight), -1, 2, 2, 2).transpose(2, 3).reshape(len(weight), -1, 4)
+    sums = torch.maximum(quads.relu().sum(2), (-quads).relu().sum(2))
+    scales = torch.maximum(weight.abs().amax(1) / 127, sums.amax(1) / MAX_QUAD_SUM).clamp(min=1e-12)
     return (weight / scales[:, None]).round().to(torch.int8), scales
 
 

@@ -20,7 +20,7 @@ const (
 	alignment = 64
 	// trailerSize covers the settings' size and the checksum.
 	trailerSize = 8
-	// maxWeight is far above any trained value, and refuses those that would overflow at once.
+	// maxWeight is far above any trained value.
 	maxWeight = 1e6
 )
 
@@ -213,7 +213,9 @@ func (s *sections) matrix(rows, columns int) *kernel.Matrix {
 	if s.err != nil {
 		return nil
 	}
-	return kernel.NewMatrix(weights, scales, biases)
+	matrix, err := kernel.NewMatrix(weights, scales, biases)
+	s.err = err
+	return matrix
 }
 
 // scaledRows reads int8 rows and then their scales.

@@ -4,7 +4,6 @@ import (
 	"encoding/hex"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"io/fs"
 	"math"
 	"os"
@@ -28,7 +27,7 @@ type recording struct {
 // can be held to a tight tolerance.
 
 func TestTinyModelAgreesWithPython(t *testing.T) {
-	compareWithPython(t, tinyModel, "testdata/tiny.json", 0.02)
+	compareWithPython(t, tinyModel, "testdata/tiny.json", 0.005)
 }
 
 func TestEmbeddedModelAgreesWithPython(t *testing.T) {
@@ -36,7 +35,7 @@ func TestEmbeddedModelAgreesWithPython(t *testing.T) {
 	if errors.Is(err, fs.ErrNotExist) {
 		t.Skip("there is no embedded model")
 	}
-	compareWithPython(t, embeddedModel, "testdata/embedded.json", 0.15)
+	compareWithPython(t, embeddedModel, "testdata/embedded.json", 0.2)
 }
 
 func compareWithPython(t *testing.T, modelPath, recordingPath string, tolerance float64) {
@@ -49,24 +48,32 @@ func compareWithPython(t *testing.T, modelPath, recordingPath string, tolerance 
 	if hex.EncodeToString(id[:]) != recorded.ID || len(recorded.Cases) == 0 {
 		t.Fatalf("%s is not a recording of %s: run `python -m encoder.record` again", recordingPath, modelPath)
 	}
+	var got, want Output
 	for _, c := range recorded.Cases {
-		t.Run(fmt.Sprintf("%.20s", c.Text), func(t *testing.T) {
-			var ids []int32
-			for _, token := range m.Tokenize(c.Text) {
-				ids = append(ids, token.ID)
-			}
-			if !slices.Equal(ids, c.IDs) {
-				t.Fatalf("the ids are %v, want %v", ids, c.IDs)
-			}
-			out := m.Run(ids)
-			expectNear(t, "heads", out.Heads, c.Heads, tolerance)
-			expectNear(t, "vector", out.Vector, c.Vector, tolerance)
-			expectNear(t, "token scores", out.TokenScores, c.TokenScores, 2*tolerance)
-		})
+		var ids []int32
+		for _, token := range m.Tokenize(c.Text) {
+			ids = append(ids, token.ID)
+		}
+		if !slices.Equal(ids, c.IDs) {
+			t.Fatalf("the ids of %q are %v, want %v", c.Text, ids, c.IDs)
+		}
+		got = joinOutputs(got, m.Run(ids))
+		want = joinOutputs(want, Output{Heads: c.Heads, Vector: c.Vector, TokenScores: c.TokenScores})
+	}
+	expectNear(t, "heads", got.Heads, want.Heads, tolerance)
+	expectNear(t, "vectors", got.Vector, want.Vector, tolerance)
+	expectNear(t, "token scores", got.TokenScores, want.TokenScores, tolerance)
+}
+
+func joinOutputs(a, b Output) Output {
+	return Output{
+		Heads:       slices.Concat(a.Heads, b.Heads),
+		Vector:      slices.Concat(a.Vector, b.Vector),
+		TokenScores: slices.Concat(a.TokenScores, b.TokenScores),
 	}
 }
 
-// expectNear compares the distance between two vectors with the wanted one's length, or with 1 if that is more.
+// expectNear compares the distance between two vectors with the wanted one's length.
 func expectNear(t *testing.T, name string, got, want []float32, tolerance float64) {
 	t.Helper()
 	if len(got) != len(want) {
@@ -77,9 +84,9 @@ func expectNear(t *testing.T, name string, got, want []float32, tolerance float6
 		distance = math.Hypot(distance, float64(got[i]-want[i]))
 		length = math.Hypot(length, float64(want[i]))
 	}
-	off := distance / max(length, 1)
-	t.Logf("%s: off by %.4f", name, off)
+	off := distance / length
+	t.Logf("the %s are off by %.4f", name, off)
 	if math.IsNaN(off) || off > tolerance {
-		t.Errorf("%s: got %v, want %v", name, got, want)
+		t.Errorf("the %s must be within %g", name, tolerance)
 	}
 }

@@ -48,7 +48,7 @@ func spreadIDs(m *Model, count int) []int32 {
 
 // The digest pins the bits, so that it holds arm64 to what amd64 gives.
 func TestEveryCPUGivesTheSameBits(t *testing.T) {
-	const want = "b3d1065467df7e73"
+	const want = "72a68d52dd7df499"
 	m := load(t, readFile(t, tinyModel))
 	for _, set := range kernel.Available() {
 		t.Run(set.Name(), func(t *testing.T) {

@@ -21,7 +21,7 @@ type assembly struct {
 	// width is the number of lanes in a register.
 	width int
 
-	multiply     func(dst *Row, tile *byte, rows *matrixRow, groups *group, count int, lowAndStep *Row)
+	multiply     func(dst *Row, tile *byte, rows *matrixRow, groups *group, groupPairs int, lowAndStep *Row)
 	quantize     func(codes *uint8, lowAndStep, block *float32, groups int, constants *quantizeConstants)
 	addNormalize func(block, residual *float32, affine *Affine, rows int, count, epsilon, one float32)
 	gelu         func(rows *float32, count int, constants *geluConstants)
@@ -47,7 +47,7 @@ func (a *assembly) Multiply(dst []Row, m *Matrix, src []Quantized) {
 		for b := range src {
 			out := dst[b*m.Rows()+first:][:TileRows]
 			groups := src[b].groups[:m.columns/GroupColumns]
-			a.multiply(&out[0], &tile[0], &m.rows[first], &groups[0], len(groups), &src[b].low)
+			a.multiply(&out[0], &tile[0], &m.rows[first], &groups[0], len(groups)/2, &src[b].low)
 		}
 	}
 }

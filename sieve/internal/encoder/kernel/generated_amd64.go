@@ -42,7 +42,7 @@ var ssse3 = assembly{
 }
 
 //go:noescape
-func multiplyAVX512(dst *Row, tile *byte, rows *matrixRow, groups *group, count int, lowAndStep *Row)
+func multiplyAVX512(dst *Row, tile *byte, rows *matrixRow, groups *group, groupPairs int, lowAndStep *Row)
 
 //go:noescape
 func quantizeAVX512(codes *uint8, lowAndStep *float32, block *float32, groups int, constants *quantizeConstants)
@@ -66,7 +66,7 @@ func mixAVX512(dst *float32, values *float32, shares *float32, blocks int, strid
 func dotAVX2(a *int8, b *int8, steps int) int32
 
 //go:noescape
-func multiplyAVX2(dst *Row, tile *byte, rows *matrixRow, groups *group, count int, lowAndStep *Row)
+func multiplyAVX2(dst *Row, tile *byte, rows *matrixRow, groups *group, groupPairs int, lowAndStep *Row)
 
 //go:noescape
 func quantizeAVX2(codes *uint8, lowAndStep *float32, block *float32, groups int, constants *quantizeConstants)
@@ -87,7 +87,7 @@ func softmaxAVX2(rows *float32, count int, constants *exp2Constants, scale float
 func mixAVX2(dst *float32, values *float32, shares *float32, blocks int, strideBytes int)
 
 //go:noescape
-func multiplySSSE3(dst *Row, tile *byte, rows *matrixRow, groups *group, count int, lowAndStep *Row)
+func multiplySSSE3(dst *Row, tile *byte, rows *matrixRow, groups *group, groupPairs int, lowAndStep *Row)
 
 //go:noescape
 func quantizeSSSE3(codes *uint8, lowAndStep *float32, block *float32, groups int, constants *quantizeConstants)

@@ -29,7 +29,7 @@ var neon = assembly{
 }
 
 //go:noescape
-func multiplyNEONDot(dst *Row, tile *byte, rows *matrixRow, groups *group, count int, lowAndStep *Row)
+func multiplyNEONDot(dst *Row, tile *byte, rows *matrixRow, groups *group, groupPairs int, lowAndStep *Row)
 
 //go:noescape
 func quantizeNEON(codes *uint8, lowAndStep *float32, block *float32, groups int, constants *quantizeConstants)
@@ -53,4 +53,4 @@ func mixNEON(dst *float32, values *float32, shares *float32, blocks int, strideB
 func dotNEON(a *int8, b *int8, steps int) int32
 
 //go:noescape
-func multiplyNEON(dst *Row, tile *byte, rows *matrixRow, groups *group, count int, lowAndStep *Row)
+func multiplyNEON(dst *Row, tile *byte, rows *matrixRow, groups *group, groupPairs int, lowAndStep *Row)

@@ -7,7 +7,9 @@ TEXT ·multiplyNEONDot(SB), NOSPLIT, $0-48
 	MOVD rows+16(FP), R1
 	MOVD lowAndStep+40(FP), R2
 	MOVD tile+8(FP), R3
-	MOVD $4, R4
+	MOVD groupPairs+32(FP), R4
+	ADD R4, R4
+	MOVD $4, R5
 
 loop1:
 	WORD $0x6e201c00 // eor v0.16b, v0.16b, v0.16b
@@ -26,12 +28,12 @@ loop1:
 	WORD $0x6e2d1dad // eor v13.16b, v13.16b, v13.16b
 	WORD $0x6e2e1dce // eor v14.16b, v14.16b, v14.16b
 	WORD $0x6e2f1def // eor v15.16b, v15.16b, v15.16b
-	MOVD R3, R5
 	MOVD groups+24(FP), R6
-	MOVD count+32(FP), R7
+	MOVD R3, R7
+	MOVD R4, R8
 
 loop2:
-	FMOVQ 0(R5), F20
+	FMOVQ 0(R7), F20
 	FMOVQ 0(R6), F16
 	FMOVQ 16(R6), F17
 	FMOVQ 32(R6), F18
@@ -52,9 +54,9 @@ loop2:
 	WORD $0x4fb4ea2d // sdot v13.4s, v17.16b, v20.4b[3]
 	WORD $0x4fb4ea4e // sdot v14.4s, v18.16b, v20.4b[3]
 	WORD $0x4fb4ea6f // sdot v15.4s, v19.16b, v20.4b[3]
-	ADD $64, R5
 	ADD $64, R6
-	SUBS $1, R7
+	ADD $64, R7
+	SUBS $1, R8
 	BNE loop2
 	WORD $0x4e21d800 // scvtf v0.4s, v0.4s
 	FMOVQ 64(R2), F16
@@ -295,7 +297,7 @@ loop2:
 	ADD $16, R3
 	ADD $256, R0
 	ADD $48, R1
-	SUBS $1, R4
+	SUBS $1, R5
 	BNE loop1
 	RET
 
@@ -714,7 +716,9 @@ TEXT ·multiplyNEON(SB), NOSPLIT, $0-48
 	MOVD rows+16(FP), R1
 	MOVD lowAndStep+40(FP), R2
 	MOVD tile+8(FP), R3
-	MOVD $8, R4
+	MOVD groupPairs+32(FP), R4
+	ADD R4, R4
+	MOVD $8, R5
 
 loop1:
 	WORD $0x6e201c00 // eor v0.16b, v0.16b, v0.16b
@@ -733,16 +737,16 @@ loop1:
 	WORD $0x6e2d1dad // eor v13.16b, v13.16b, v13.16b
 	WORD $0x6e2e1dce // eor v14.16b, v14.16b, v14.16b
 	WORD $0x6e2f1def // eor v15.16b, v15.16b, v15.16b
-	MOVD R3, R5
 	MOVD groups+24(FP), R6
-	MOVD count+32(FP), R7
+	MOVD R3, R7
+	MOVD R4, R8
 
 loop2:
 	FMOVQ 0(R6), F16
 	FMOVQ 16(R6), F17
 	FMOVQ 32(R6), F18
 	FMOVQ 48(R6), F19
-	VLD1R (R5), [V28.S4]
+	VLD1R (R7), [V28.S4]
 	WORD $0x0e3cc214 // smull v20.8h, v16.8b, v28.8b
 	WORD $0x4e3cc215 // smull2 v21.8h, v16.16b, v28.16b
 	WORD $0x0e3cc236 // smull v22.8h, v17.8b, v28.8b
@@ -759,7 +763,7 @@ loop2:
 	WORD $0x4e606b25 // sadalp v5.4s, v25.8h
 	WORD $0x4e606b46 // sadalp v6.4s, v26.8h
 	WORD $0x4e606b67 // sadalp v7.4s, v27.8h
-	ADD $4, R5, R12
+	ADD $4, R7, R12
 	VLD1R (R12), [V28.S4]
 	WORD $0x0e3cc214 // smull v20.8h, v16.8b, v28.8b
 	WORD $0x4e3cc215 // smull2 v21.8h, v16.16b, v28.16b
@@ -777,9 +781,9 @@ loop2:
 	WORD $0x4e606b2d // sadalp v13.4s, v25.8h
 	WORD $0x4e606b4e // sadalp v14.4s, v26.8h
 	WORD $0x4e606b6f // sadalp v15.4s, v27.8h
-	ADD $64, R5
 	ADD $64, R6
-	SUBS $1, R7
+	ADD $64, R7
+	SUBS $1, R8
 	BNE loop2
 	WORD $0x4ea1bc1c // addp v28.4s, v0.4s, v1.4s
 	WORD $0x4e21db9c // scvtf v28.4s, v28.4s
@@ -908,6 +912,6 @@ loop2:
 	ADD $8, R3
 	ADD $128, R0
 	ADD $24, R1
-	SUBS $1, R4
+	SUBS $1, R5
 	BNE loop1
 	RET

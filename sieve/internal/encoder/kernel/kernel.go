@@ -23,7 +23,7 @@ const (
 type Row [Lanes]float32
 
 // Quantized is a block at 7 bits. A value stands for low + code*step. With an
-// eighth bit, AVX2's sums of two products would overflow.
+// eighth bit, AVX2's sums would overflow.
 type Quantized struct {
 	low, step Row
 	groups    []group
@@ -39,51 +39,6 @@ func NewQuantized(features int) Quantized {
 
 // Affine is layer normalisation's weight and bias for one feature.
 type Affine struct{ Weight, Bias float32 }
-
-// Matrix is int8 weights with a scale and a bias for each row.
-type Matrix struct {
-	weights []byte
-	rows    []matrixRow
-	columns int
-}
-
-// matrixRow turns a row's integer sum into its result. The assembly knows this layout.
-type matrixRow struct {
-	scale float32
-	// sum is that of the row's scaled weights, which a Quantized's low multiplies.
-	sum  float32
-	bias float32
-}
-
-// NewMatrix keeps weights, which are int8 in tiles of TileRows rows. A tile has
-// GroupColumns columns of each of its rows in turn, then the next columns.
-func NewMatrix(weights []byte, scales, biases []float32) *Matrix {
-	m := &Matrix{weights: weights, rows: make([]matrixRow, len(scales)), columns: len(weights) / len(scales)}
-	for first := 0; first < len(scales); first += TileRows {
-		var sums [TileRows]int32
-		for tile := m.tile(first); len(tile) > 0; tile = tile[TileRows*GroupColumns:] {
-			for r := range sums {
-				w := tile[r*GroupColumns:][:GroupColumns]
-				sums[r] += int32(int8(w[0])) + int32(int8(w[1])) + int32(int8(w[2])) + int32(int8(w[3]))
-			}
-		}
-		for r, sum := range sums {
-			scale := scales[first+r]
-			m.rows[first+r] = matrixRow{scale: scale, sum: float32(sum) * scale, bias: biases[first+r]}
-		}
-	}
-	return m
-}
-
-// Rows is the number of features that the matrix gives.
-func (m *Matrix) Rows() int { return len(m.rows) }
-
-// Columns is the number of features that the matrix takes.
-func (m *Matrix) Columns() int { return m.columns }
-
-func (m *Matrix) tile(firstRow int) []byte {
-	return m.weights[firstRow*m.columns:][:TileRows*m.columns]
-}
 
 // Set is the kernels for one kind of CPU. No slice may be empty. Blocks follow
 // each other in a slice that has several.

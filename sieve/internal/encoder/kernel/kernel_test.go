@@ -34,12 +34,32 @@ func (in inputs) floats(count int) []float32 {
 	return values
 }
 
-func (in inputs) bytes(count int) []byte {
-	values := make([]byte, count)
-	for i := range values {
-		values[i] = byte(in.Uint32())
+// matrix has any weight in the first column of each quad, and smaller ones in the others.
+func (in inputs) matrix(rows, columns int) *Matrix {
+	weights := make([]byte, rows*columns)
+	for i := range weights {
+		weights[i] = byte(in.IntN(87) - 43)
+		if i%2 == 0 && i/(TileRows*GroupColumns)%2 == 0 {
+			weights[i] = byte(in.Uint32())
+		}
 	}
-	return values
+	return in.matrixOf(weights, rows)
+}
+
+func (in inputs) matrixOf(weights []byte, rows int) *Matrix {
+	m, err := NewMatrix(weights, in.floats(rows), in.floats(rows))
+	if err != nil {
+		panic(err)
+	}
+	return m
+}
+
+// repeatedQuad returns a tile in which every quad has the same weights.
+func repeatedQuad(quad [4]int8, columns int) []byte {
+	const pairs = TileRows * GroupColumns / 2
+	first := slices.Repeat([]byte{byte(quad[0]), byte(quad[1])}, pairs)
+	second := slices.Repeat([]byte{byte(quad[2]), byte(quad[3])}, pairs)
+	return slices.Repeat(slices.Concat(first, second), columns/(2*GroupColumns))
 }
 
 func multiplied(s Set, m *Matrix, dst, src []Row) {
@@ -54,18 +74,18 @@ func multiplied(s Set, m *Matrix, dst, src []Row) {
 // Each case writes size*Lanes rows of dst, and must leave those around them alone.
 var kernelCases = map[string]func(s Set, in inputs, dst []Row, size int){
 	"Quantize and Multiply": func(s Set, in inputs, dst []Row, size int) {
-		columns := GroupColumns * (1 + in.IntN(100))
+		columns := 2 * GroupColumns * (1 + in.IntN(50))
 		rows := TileRows * size
 		if size%2 == 0 {
 			rows /= 2
 		}
-		m := NewMatrix(in.bytes(rows*columns), in.floats(rows), in.floats(rows))
+		m := in.matrix(rows, columns)
 		multiplied(s, m, dst, in.rows(len(dst)/rows*columns))
 	},
 	"Multiply with the largest products": func(s Set, in inputs, dst []Row, size int) {
 		const columns = 4096
-		weight := []byte{0x80, 0x7f}[size%2]
-		m := NewMatrix(slices.Repeat([]byte{weight}, TileRows*columns), in.floats(TileRows), in.floats(TileRows))
+		quad := [][4]int8{{127, 127, 2, 2}, {-128, -128, -1, -1}}[size%2]
+		m := in.matrixOf(repeatedQuad(quad, columns), TileRows)
 		src := slices.Repeat(in.rows(1), columns)
 		src[0] = Row(slices.Repeat([]float32{-1e7}, Lanes))
 		multiplied(s, m, dst[:TileRows], src)
@@ -114,6 +134,25 @@ func TestAssemblyEqualsPortable(t *testing.T) {
 				}
 			})
 		}
+	}
+}
+
+func TestNewMatrixRefusesWeightsThatCouldOverflow(t *testing.T) {
+	for name, c := range map[string]struct {
+		quad    [4]int8
+		refused bool
+	}{
+		"at the limit":        {[4]int8{127, 4, 127, -128}, false},
+		"too positive":        {[4]int8{127, 5, 127, -128}, true},
+		"too negative":        {[4]int8{-3, 127, -128, -128}, true},
+		"large of both signs": {[4]int8{127, -128, 127, -128}, false},
+	} {
+		t.Run(name, func(t *testing.T) {
+			_, err := NewMatrix(repeatedQuad(c.quad, 8), make([]float32, TileRows), make([]float32, TileRows))
+			if (err != nil) != c.refused {
+				t.Errorf("got %v, want refused = %t", err, c.refused)
+			}
+		})
 	}
 }
 
@@ -186,7 +225,7 @@ func BenchmarkDotInt8With10000Vectors(b *testing.B) {
 func BenchmarkMultiply(b *testing.B) {
 	const rows, columns, blocks = 1536, 384, 6
 	in := newInputs(1)
-	m := NewMatrix(in.bytes(rows*columns), in.floats(rows), in.floats(rows))
+	m := in.matrix(rows, columns)
 	src := slices.Repeat([]Quantized{NewQuantized(columns)}, blocks)
 	dst := make([]Row, blocks*rows)
 	for _, set := range Available() {

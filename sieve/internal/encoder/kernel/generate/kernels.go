@@ -18,7 +18,7 @@ const (
 )
 
 var (
-	multiplySignature = signature{parameters: "dst *Row, tile *byte, rows *matrixRow, groups *group, count int, lowAndStep *Row"}
+	multiplySignature = signature{parameters: "dst *Row, tile *byte, rows *matrixRow, groups *group, groupPairs int, lowAndStep *Row"}
 	dotSignature      = signature{parameters: "a *int8, b *int8, steps int", result: "int32"}
 )
 
@@ -112,17 +112,22 @@ func (d dequantizer) store(sums vector, row, firstLane int, x, y vector) {
 }
 
 // inPasses multiplies a tile some rows at a time, for machines that have too
-// few registers for all of them. step adds one group to the sums, and finish
-// stores them.
-func inPasses(f *function, rows int, sums []vector, step func(group, weights scalar), finish func(dequantizer)) {
+// few registers for all of them. step adds one or two groups to the sums, and
+// finish stores them.
+func inPasses(f *function, rows, groupsPerStep int, sums []vector, step func(groups, weights scalar), finish func(dequantizer)) {
 	out := newDequantizer(f)
 	tile := f.argument("tile")
+	steps := f.argument("groupPairs")
+	if groupsPerStep == 1 {
+		f.machine.advance(f, steps, string(steps))
+	}
 	f.loop(constant(tileRows/rows), func() {
 		f.zero(sums...)
-		weights := f.scalar(string(tile))
-		f.eachRow("groups", f.arguments["count"], func(group scalar) {
-			step(group, weights)
-			f.advance(weights, tileGroupBytes)
+		groups, weights := f.argument("groups"), f.scalar(string(tile))
+		f.loop(string(steps), func() {
+			step(groups, weights)
+			f.advance(groups, groupsPerStep*rowBytes)
+			f.advance(weights, groupsPerStep*tileGroupBytes)
 		})
 		finish(out)
 		f.advance(tile, rows*groupColumns)

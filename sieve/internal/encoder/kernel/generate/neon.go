@@ -110,7 +110,7 @@ func multiplyNEONDot(f *function) {
 	const rows = 4
 	sums, codes := f.vectors(rows*neonParts), f.vectors(neonParts)
 	weight := f.vector()
-	inPasses(f, rows, sums, func(group, weights scalar) {
+	inPasses(f, rows, 1, sums, func(group, weights scalar) {
 		f.load(weight, weights, 0)
 		for part, v := range codes {
 			f.load(v, group, 16*part)
@@ -130,7 +130,7 @@ func multiplyNEON(f *function) {
 	const rows = 2
 	sums, codes, products := f.vectors(2*rows*neonParts), f.vectors(neonParts), f.vectors(2*neonParts)
 	weight := f.vector()
-	inPasses(f, rows, sums, func(group, weights scalar) {
+	inPasses(f, rows, 1, sums, func(group, weights scalar) {
 		for part, v := range codes {
 			f.load(v, group, 16*part)
 		}

@@ -121,7 +121,7 @@ func (m x86) shiftLeft(f *function, v vector, bits int) {
 func multiplyVNNI(f *function) {
 	sums := f.vectors(tileRows)
 	x, y := f.vector(), f.vector()
-	inPasses(f, tileRows, sums, func(group, weights scalar) {
+	inPasses(f, tileRows, 1, sums, func(group, weights scalar) {
 		f.load(x, group, 0)
 		for row, sum := range sums {
 			f.emit("VPDPBUSD.BCST %d(%s), Z%d, Z%d", row*groupColumns, weights, x, sum)
@@ -133,32 +133,46 @@ func multiplyVNNI(f *function) {
 	})
 }
 
-// multiply does in three steps what VPDPBUSD does in one: it sums products in
-// pairs at 16 bits, widens those in pairs by multiplying with ones, and adds.
+// multiply takes two groups at a time. It sums their products in fours at 16
+// bits, which kernel.NewMatrix has shown to be safe, and then widens those sums
+// in pairs by multiplying with ones.
 func (m x86) multiply(f *function) {
 	const sumRegisters = 8
 	parts := lanes / m.lanes
 	rows := sumRegisters / parts
-	sums, codes := f.vectors(sumRegisters), f.vectors(parts)
-	ones, weight, product := f.vector(), f.vector(), f.vector()
+	sums, weights, products := f.vectors(sumRegisters), f.vectors(2), f.vectors(2)
+	ones := f.vector()
 	m.instruction(f, [2]string{"VPCMPEQW", "PCMPEQW"}, ones, ones, ones)
 	f.emit("%s %[2]s, %[2]s", m.choose([2]string{"VPABSW", "PABSW"}), m.register(ones))
+	// The first codes stay in the spare registers, and the rest are loaded for each row.
+	held := f.vectors(m.registers - f.usedVectors)
 
-	inPasses(f, rows, sums, func(group, weights scalar) {
-		for part, v := range codes {
-			f.load(v, group, 4*m.lanes*part)
+	inPasses(f, rows, 2, sums, func(groups, tile scalar) {
+		for i, v := range held {
+			f.load(v, groups, 4*m.lanes*i)
 		}
-		for row := range rows {
-			f.broadcast(weight, weights, row*groupColumns)
-			for part, v := range codes {
-				m.instruction(f, [2]string{"VPMADDUBSW", "PMADDUBSW"}, product, v, weight)
-				m.instruction(f, [2]string{"VPMADDWD", "PMADDWL"}, product, product, ones)
-				f.apply(addIntegers, sums[row*parts+part], product)
+		for i, sum := range sums {
+			row, part := i/parts, i%parts
+			for g, product := range products {
+				if part == 0 {
+					f.broadcast(weights[g], tile, g*tileGroupBytes+row*groupColumns)
+				}
+				index := g*parts + part
+				codes := product
+				if index < len(held) {
+					codes = held[index]
+				} else {
+					f.load(codes, groups, 4*m.lanes*index)
+				}
+				m.instruction(f, [2]string{"VPMADDUBSW", "PMADDUBSW"}, product, codes, weights[g])
 			}
+			m.instruction(f, [2]string{"VPADDW", "PADDW"}, products[0], products[0], products[1])
+			m.instruction(f, [2]string{"VPMADDWD", "PMADDWL"}, products[0], products[0], ones)
+			f.apply(addIntegers, sum, products[0])
 		}
 	}, func(out dequantizer) {
 		for i, sum := range sums {
-			out.store(sum, i/parts, i%parts*m.lanes, weight, product)
+			out.store(sum, i/parts, i%parts*m.lanes, products[0], products[1])
 		}
 	})
 }
