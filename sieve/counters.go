@@ -52,11 +52,14 @@ type Counter struct {
 
 // Once remembers a post's ID under Key for Window. A later Usage with that Key
 // is a repeat: it gets the same ID and the same Over flags, and steps nothing.
+// A repeat also cuts the time that is left to its own Window, if that is shorter.
 type Once struct {
 	Key    string
 	ID     [16]byte
 	Window time.Duration
 	Step   Step
+	// Extend makes a repeat set the time that is left to Window, even if that is longer.
+	Extend bool
 }
 
 // Tally answers a [Usage].

@@ -101,6 +101,8 @@ type Receipt struct {
 	Unconfirmed, InDoubt bool
 
 	stepped []string
+	// retry keeps the ID for the sender's next attempt.
+	retry Once
 }
 
 // Refusal is something that the sender can put right.
@@ -132,12 +134,16 @@ func (e *Engine) Accept(ctx context.Context, s Submission) Receipt {
 }
 
 // Undo gives back the token and the counts of a post that could not be stored.
-// A retry still gets the same ID, in case the post was stored after all.
+// The next retry within an hour gets the same ID, in case the post was stored after all.
 func (e *Engine) Undo(ctx context.Context, r Receipt) error {
-	if len(r.stepped) == 0 {
-		return nil
+	var keepErr error
+	if r.retry.Key != "" {
+		_, keepErr = e.options.Counters.Count(ctx, Usage{Once: r.retry})
 	}
-	return e.options.Counters.Uncount(ctx, r.stepped)
+	if len(r.stepped) == 0 {
+		return keepErr
+	}
+	return errors.Join(keepErr, e.options.Counters.Uncount(ctx, r.stepped))
 }
 
 // Trusts reports whether ip is on the form's allow list.
@@ -168,6 +174,7 @@ func (e *Engine) judge(ctx context.Context, s Submission, why purpose) Receipt {
 	receipt := Receipt{Report: e.rules.weigh(found), Refusal: e.rules.refusal(found), stepped: p.history.stepped}
 	if receipt.Refusal == nil {
 		receipt.ID, receipt.Repeat = uuid.UUID(p.history.id).String(), p.history.repeat
+		receipt.retry = Once{Key: p.history.onceKey, ID: p.history.id, Window: retryWindow, Extend: true}
 	}
 	if why == toStore {
 		receipt.Category, receipt.Evidence = p.content.category, p.evidence()

@@ -63,11 +63,14 @@ func roleOf(name string, words []string, isDecoy bool) Role {
 
 func isControl(name string) bool {
 	switch name {
-	case TokenField, spareTokenField, behaviorField, deviceField, autofillField, "_ticket", "_next", "_charset_",
-		"g-recaptcha-response", "h-captcha-response", "cf-turnstile-response", "altcha":
+	case TokenField, spareTokenField, behaviorField, deviceField, autofillField, "_ticket", "_next", "_charset_":
 		return true
 	}
-	return false
+	return isCaptchaAnswer(name)
+}
+
+func isCaptchaAnswer(name string) bool {
+	return name == "g-recaptcha-response" || name == "h-captcha-response" || name == "cf-turnstile-response" || name == "altcha"
 }
 
 func isReservedTrap(name string) bool {

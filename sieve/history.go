@@ -30,6 +30,7 @@ type history struct {
 	id      [16]byte
 	repeat  bool
 	stepped []string
+	onceKey string
 }
 
 type passedLimit struct {
@@ -84,7 +85,7 @@ func (e *Engine) consult(ctx context.Context, p *post, why purpose, o outlook) h
 		usage.Once.Step = step
 	}
 
-	h := history{id: usage.Once.ID}
+	h := history{id: usage.Once.ID, onceKey: usage.Once.Key}
 	tally, err := e.options.Counters.Count(ctx, usage)
 	if err != nil {
 		h.failed = true

@@ -22,6 +22,14 @@ type onceSlot struct {
 	over    uint16 // one bit for each counter
 }
 
+// adjust applies a repeat's window.
+func (s *onceSlot) adjust(once Once, now int64) {
+	end := now + int64(once.Window)
+	if once.Extend || end < s.expires {
+		s.expires = end
+	}
+}
+
 type memoryCounters struct {
 	now  func() time.Time
 	seed maphash.Seed // secret, so that no sender can aim at a bucket
@@ -60,6 +68,7 @@ func (m *memoryCounters) Count(_ context.Context, usage Usage) (Tally, error) {
 	if usage.Once.Key != "" {
 		if first = m.findOnce(usage.Once.Key, now); first != nil {
 			tally.Repeat, tally.ID = true, first.id
+			first.adjust(usage.Once, now)
 		}
 	}
 	var over uint16

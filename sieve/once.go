@@ -8,35 +8,57 @@ import (
 	"time"
 )
 
-// doubleClickWindow is how long the same post from the same address, with no
-// token, counts as one.
-const doubleClickWindow = 10 * time.Second
+const (
+	// doubleClickWindow is how long the same submission from the same sender, with
+	// no token, counts as one.
+	doubleClickWindow = 10 * time.Second
+	// retryWindow is how long a submission that could not be stored keeps its ID for a retry.
+	retryWindow = time.Hour
+)
 
-// once names a post so that its repeats are recognised. With a token the ID
-// derives from the token and the message, so a retry finds its record even
+// once names a submission so that its repeats are recognised. The name covers
+// the sender as well as the message, since many people give the same answer.
+// With a token the ID derives from the name, so a retry finds its record even
 // after the counters are lost.
 func (e *Engine) once(p *post) Once {
-	signed := p.token.state >= tokenStale
 	var buf []byte
-	if signed {
+	if p.token.state >= tokenStale {
 		buf = append(buf, p.token.nonce[:]...)
 	}
+	buf = appendSized(buf, p.UserAgent)
 	// A cached page hands one stale token to many people, so it identifies nobody.
 	if p.token.state != tokenValid {
-		buf = appendSized(appendSized(buf, p.IP.String()), p.LimitKey)
+		buf = appendSized(buf, p.IP.String())
+		buf = appendSized(buf, p.LimitKey)
+		buf = p.appendCaptchaAnswers(buf)
 	}
 	digest := p.digest()
 	name := e.sign("post", append(buf, digest[:]...))
 
-	once := Once{Key: e.key("post", string(name[16:])), Window: doubleClickWindow}
-	if signed {
-		once.Window = e.rules.tokenLife()
+	once := Once{Key: e.key("post", string(name[16:])), Window: e.rules.tokenLife()}
+	switch p.token.state {
+	case tokenValid:
 		once.ID = newID(p.token.start, name)
-		return once
+	case tokenStale:
+		// The page may stay cached for months, and the ID must not last as long.
+		period := p.now.Truncate(once.Window)
+		once.ID = newID(period, name)
+	default:
+		_, _ = rand.Read(name) // never fails
+		once.ID = newID(p.now, name)
+		once.Window = doubleClickWindow
 	}
-	_, _ = rand.Read(name) // never fails
-	once.ID = newID(p.now, name)
 	return once
+}
+
+// appendCaptchaAnswers tells apart people who share an IP address: each has an answer of their own.
+func (p *post) appendCaptchaAnswers(buf []byte) []byte {
+	for _, f := range p.fields {
+		if isCaptchaAnswer(f.Name) && !isEmpty(f.Value) {
+			buf = appendSized(buf, f.Value)
+		}
+	}
+	return buf
 }
 
 // digest covers what makes a message the same message. A form sends CRLF where a script sends LF.

@@ -2,9 +2,7 @@ package app
 
 import (
 	"context"
-	"encoding/hex"
 	"errors"
-	"fmt"
 	"log/slog"
 	"slices"
 	"strings"
@@ -45,18 +43,7 @@ func (a *App) askForProof(form *Form, post Post, receipt sieve.Receipt, sub *sto
 	default:
 		return
 	}
-	sub.Digest = a.digest(form, post)
-}
-
-// digest leaves out the token and the address, which may change before the proof comes.
-func (a *App) digest(form *Form, post Post) string {
-	var content []byte
-	for name, value := range post.Fields.Leaves() {
-		if form.Engine.Role(name) == sieve.Content {
-			content = fmt.Appendf(content, "%q%q", name, strings.ReplaceAll(value, "\r\n", "\n"))
-		}
-	}
-	return hex.EncodeToString(macOf(a.derive("digest "+form.ID), append(content, post.FilesDigest...))[:sealBytes])
+	sub.Digest = a.lookupDigest(form, post)
 }
 
 // resend handles a post that brings proof for one that is stored already.
@@ -79,14 +66,18 @@ func (a *App) resend(ctx context.Context, form *Form, post Post) (accepted Accep
 		t.ID, _, _ = strings.Cut(subject, " ")
 		return Accepted{ID: t.ID, Next: t.Next}, true, a.pass(ctx, form, t.ID)
 	}
-	waiting, err := a.Store.ByDigest(ctx, form.ID, t.Digest, a.Now().Add(-challenge.Life))
-	// Anyone can type a stranger's email address, and must not get the stranger's signup for it.
-	if errors.Is(err, store.ErrNotFound) || (err == nil && form.TakesSignups() && waiting.IP != form.storedIP(post)) {
+	earlier, err := a.findEarlier(ctx, form, post)
+	if errors.Is(err, store.ErrNotFound) {
 		return accepted, false, nil
 	}
-	if t.ID = waiting.ID; err == nil {
-		accepted, err = a.followUp(ctx, form, post, t)
+	if err != nil {
+		return accepted, true, err
 	}
+	t.ID = earlier.ID
+	if earlier.Proof == store.Proven {
+		t.Proof = store.Proven
+	}
+	accepted, err = a.followUp(ctx, form, post, t)
 	return accepted, true, err
 }
 
@@ -102,6 +93,9 @@ func (a *App) followUp(ctx context.Context, form *Form, post Post, t ticket) (ac
 	}
 	if answer := form.answerIn(post); answer != "" {
 		passed, outage := a.verify(ctx, form, post, t, answer)
+		if err := a.rememberAnswer(ctx, form, post, t.ID, passed, outage != nil); err != nil {
+			return accepted, err
+		}
 		switch {
 		case outage != nil:
 			// The sender has done their part, and the post is safe where it is.

@@ -67,7 +67,7 @@ func (a *App) Submit(ctx context.Context, form *Form, post Post) (Accepted, erro
 		}
 	}
 	if sub.Proof != "" {
-		accepted, err = a.followUp(ctx, form, post, ticket{ID: sub.ID, Proof: sub.Proof, Digest: sub.Digest, Next: post.Next})
+		accepted, err = a.followUp(ctx, form, post, ticket{ID: sub.ID, Proof: sub.Proof, Digest: a.digest(form, post), Next: post.Next})
 	}
 	accepted.Delay = time.Duration(form.Settings.ResponseDelay.CleanMS) * time.Millisecond
 	if isHeld(receipt.Report) {

@@ -100,6 +100,22 @@ var conformance = map[string]func(*backend){
 			b.t.Errorf("got %+v, or a repeat after the window", tally)
 		}
 	},
+	"an extended ID lasts until its next repeat, and then for that one's window": func(b *backend) {
+		once := sieve.Once{Key: "post", ID: [16]byte{1}, Window: 10 * time.Second}
+		b.count(once)
+		b.count(sieve.Once{Key: "post", ID: once.ID, Window: time.Hour, Extend: true})
+		once.ID = [16]byte{2}
+		for _, wait := range []time.Duration{59 * minute, 9 * time.Second} {
+			b.clock.Advance(wait)
+			if id := b.count(once).ID; id != [16]byte{1} {
+				b.t.Errorf("after %v the ID is %v", wait, id)
+			}
+		}
+		b.clock.Advance(time.Second)
+		if b.count(once).Repeat {
+			b.t.Error("it is still remembered")
+		}
+	},
 	"a refused post is not remembered": func(b *backend) {
 		once := sieve.Once{Key: "post", Window: minute, Step: sieve.IfWithin}
 		if b.count(once, limit("a", 0, sieve.IfWithin)); b.count(once).Repeat {

@@ -4,7 +4,8 @@
 -- KEYS: for each usage its counters, then the key of its Once if it has one.
 -- ARGV: one for each usage, packed little-endian: the time in ms, the number of
 -- counters and whether there is a Once; for each counter its max, window in ms,
--- step, repeats flag, member and fades flag; for Once its window, step and id.
+-- step, repeats flag, member and fades flag; for Once its window, step, extend
+-- flag and id.
 -- The reply has one packed string for each usage: whether it is a repeat and
 -- the first post's id; for each counter its count, the ms left, and whether it
 -- is over and has stepped.
@@ -48,11 +49,11 @@ local function count(args, base)
   local now, total, hasOnce, at = unpackFrom('<dBB', args)
   local onceKey = hasOnce == 1 and KEYS[base + total + 1]
 
-  local repeated, firstOver, firstID = false, 0, NO_ID
+  local repeated, firstOver, firstID, firstExpires = false, 0, NO_ID, 0
   if onceKey and values[onceKey] then
     local expires, over, id = unpackFrom('<dHc16', values[onceKey])
     if expires > now then
-      repeated, firstOver, firstID = true, over, id
+      repeated, firstOver, firstID, firstExpires = true, over, id, expires
     end
   end
 
@@ -95,9 +96,13 @@ local function count(args, base)
     parts[4 * i - 1], parts[4 * i] = overs[i] and 1 or 0, stepped and 1 or 0
   end
 
-  if onceKey and not repeated then
-    local window, step, id = unpackFrom('<dBc16', args, at)
-    if step == ALWAYS or (step == IF_WITHIN and over == 0) then
+  if onceKey then
+    local window, step, extend, id = unpackFrom('<dBBc16', args, at)
+    if repeated then
+      if extend == 1 or now + window < firstExpires then
+        set(onceKey, pack('<dHc16', now + window, firstOver, firstID), window)
+      end
+    elseif step == ALWAYS or (step == IF_WITHIN and over == 0) then
       set(onceKey, pack('<dHc16', now + window, over, id), window)
     end
   end

@@ -80,14 +80,14 @@ const (
 // Count implements sieve.Counters.
 func (r *Redis) Count(_ context.Context, usage sieve.Usage) (sieve.Tally, error) {
 	keys := make([]string, 0, len(usage.Counters)+1)
-	args := append(appendNumber(make([]byte, 0, 36+20*len(usage.Counters)), r.now().UnixMilli()), byte(len(usage.Counters)), flag(usage.Once.Key != ""))
+	args := append(appendNumber(make([]byte, 0, 37+20*len(usage.Counters)), r.now().UnixMilli()), byte(len(usage.Counters)), flag(usage.Once.Key != ""))
 	for _, c := range usage.Counters {
 		keys = append(keys, redisKey(c.Key))
 		args = append(appendWindow(appendNumber(args, int64(c.Max)), c.Window), byte(c.Step), flag(c.Repeats), c.Member, flag(c.Fades))
 	}
 	if once := usage.Once; once.Key != "" {
 		keys = append(keys, redisKey(once.Key))
-		args = append(append(appendWindow(args, once.Window), byte(once.Step)), once.ID[:]...)
+		args = append(append(appendWindow(args, once.Window), byte(once.Step), flag(once.Extend)), once.ID[:]...)
 	}
 	tally := sieve.Tally{Counts: make([]sieve.Count, len(usage.Counters))}
 	if len(keys) == 0 {

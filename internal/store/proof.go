@@ -24,6 +24,13 @@ func (s *Store) ByDigest(ctx context.Context, formID, digest string, since time.
 		digest, since.UnixMicro(), formID, string(Proven))
 }
 
+// SetDigest changes what finds a submission, unless it has already given its proof.
+func (s *Store) SetDigest(ctx context.Context, formID, id, digest string) error {
+	_, err := change(ctx, s.write, "UPDATE submissions SET digest = $3 WHERE id = $1 AND form_id = $2 AND digest <> $3 AND proof <> $4",
+		storable(id), formID, digest, string(Proven))
+	return err
+}
+
 // Rescore lets edit change the status, tags, report, evidence, proof and outbox of a
 // submission that still waits for proof, and that the owner has not reviewed.
 // The counts follow.

@@ -36,7 +36,7 @@ type Submission struct {
 	Evidence []byte
 	// Reviewed says that the owner has marked or unmarked it.
 	Reviewed bool
-	// Proof is what its sender has been asked for. Then Digest finds it again by its content.
+	// Proof is what its sender has been asked for. Then Digest finds it again when the answer comes.
 	Proof  Proof
 	Digest string
 	// Signup is nil for a message, and in lists.
