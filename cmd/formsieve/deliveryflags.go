@@ -7,6 +7,7 @@ import (
 	"github.com/formsieve/formsieve/internal/app"
 	"github.com/formsieve/formsieve/internal/deliver"
 	"github.com/formsieve/formsieve/internal/invalid"
+	"github.com/formsieve/formsieve/internal/invisible"
 	"github.com/formsieve/formsieve/internal/origin"
 )
 
@@ -36,7 +37,7 @@ func (f *deliveryFlags) configure(c *app.Config, problems *invalid.Problems) {
 		problems.Add("--twilio-url", "must be a whole http or https URL")
 	}
 	server := secretURL("smtp-url", f.SMTPURL, deliver.CheckSMTPURL, problems)
-	from, err := mail.ParseAddress(f.MailFrom)
+	from, err := mail.ParseAddress(invisible.Strip(f.MailFrom))
 	if err != nil && server+f.MailFrom != "" {
 		problems.Add("--mail-from", "must be an address that the mail server may send from, such as forms@example.com")
 	}

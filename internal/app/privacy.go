@@ -12,6 +12,7 @@ import (
 	"golang.org/x/net/idna"
 
 	"github.com/formsieve/formsieve/internal/invalid"
+	"github.com/formsieve/formsieve/internal/invisible"
 	"github.com/formsieve/formsieve/internal/iprange"
 	"github.com/formsieve/formsieve/internal/settings"
 	"github.com/formsieve/formsieve/internal/store"
@@ -79,7 +80,7 @@ func (w Workspace) Find(ctx context.Context, email string) (Dossier, error) {
 
 func mentions(sub store.Submission, address *regexp.Regexp) bool {
 	for _, value := range sub.Fields.Leaves() {
-		if address.MatchString(value) {
+		if address.MatchString(invisible.Strip(value)) {
 			return true
 		}
 	}

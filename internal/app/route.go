@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/formsieve/formsieve/internal/deliver"
+	"github.com/formsieve/formsieve/internal/invisible"
 	"github.com/formsieve/formsieve/internal/outbox"
 	"github.com/formsieve/formsieve/internal/settings"
 	"github.com/formsieve/formsieve/internal/store"
@@ -46,7 +47,7 @@ func newDelivery(formID, subject, kind, destination string, now time.Time) store
 		if kind == kindConfirmation {
 			way = kind
 		}
-		if address, err := mail.ParseAddress(destination); err == nil {
+		if address, err := mail.ParseAddress(invisible.Strip(destination)); err == nil {
 			target = strings.ToLower(address.Address)
 		}
 	}

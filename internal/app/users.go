@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/formsieve/formsieve/internal/invalid"
+	"github.com/formsieve/formsieve/internal/invisible"
 	"github.com/formsieve/formsieve/internal/password"
 	"github.com/formsieve/formsieve/internal/store"
 )
@@ -26,7 +27,9 @@ func (a *App) hashing(ctx context.Context, work func()) error {
 	}
 }
 
-func foldEmail(typed string) string { return strings.ToLower(strings.TrimSpace(typed)) }
+func foldEmail(typed string) string {
+	return strings.ToLower(strings.TrimSpace(invisible.Strip(typed)))
+}
 
 func cleanEmail(typed string, problems *invalid.Problems) string {
 	email := foldEmail(typed)

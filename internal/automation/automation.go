@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/formsieve/formsieve/internal/invisible"
 	"github.com/formsieve/formsieve/internal/settings"
 	"github.com/formsieve/formsieve/internal/store"
 )
@@ -82,6 +83,9 @@ func passes(sub *store.Submission, test settings.FieldTest, pattern *regexp.Rege
 	for name, value := range sub.Fields.Leaves() {
 		if test.Name != "" && !strings.EqualFold(strings.TrimSuffix(name, "[]"), strings.TrimSuffix(test.Name, "[]")) {
 			continue
+		}
+		if strings.Contains(value, "@") {
+			value = invisible.Strip(value)
 		}
 		value = strings.TrimSpace(value)
 		if value != "" && (test.Equals == "" || strings.EqualFold(value, strings.TrimSpace(test.Equals))) &&

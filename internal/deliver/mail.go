@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"github.com/wneessen/go-mail"
+
+	"github.com/formsieve/formsieve/internal/invisible"
 )
 
 //go:embed mail.html
@@ -36,11 +38,11 @@ type Mail struct {
 func (l Mail) message(from *netmail.Address) (*mail.Msg, error) {
 	m := mail.NewMsg(mail.WithNoDefaultUserAgent())
 	m.FromMailAddress(from)
-	if err := m.To(l.To); err != nil {
+	if err := m.To(invisible.Strip(l.To)); err != nil {
 		return nil, fmt.Errorf("the recipient's address cannot be used: %w", err)
 	}
 	if l.ReplyTo != "" {
-		_ = m.ReplyTo(l.ReplyTo) // the address is in the body too
+		_ = m.ReplyTo(invisible.Strip(l.ReplyTo)) // the address is in the body too
 	}
 	// A mail client would decode what looks like an encoded word.
 	m.Subject(strings.ReplaceAll(OneLine(l.Subject, maxSubject), "=?", "= ?"))

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/formsieve/formsieve/internal/invalid"
+	"github.com/formsieve/formsieve/internal/invisible"
 )
 
 // Notify lists who hears about a post.
@@ -86,7 +87,7 @@ func validateNotify(path string, n Notify, problems *invalid.Problems) {
 }
 
 func checkAddress(entry string) error {
-	if _, err := mail.ParseAddress(entry); err != nil {
+	if _, err := mail.ParseAddress(invisible.Strip(entry)); err != nil {
 		return fmt.Errorf("%q is not an email address", entry)
 	}
 	return nil

@@ -6,6 +6,8 @@ import (
 
 	"golang.org/x/text/cases"
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/formsieve/formsieve/internal/invisible"
 )
 
 // searchText is what a search looks through. It is folded here, not in SQL, so
@@ -28,6 +30,7 @@ func foldForSearch(s string) string {
 	if utf8.RuneCountInString(s) == len(s) {
 		return strings.ToLower(s)
 	}
+	s = invisible.Strip(s)
 	return norm.NFC.String(strings.Map(func(r rune) rune {
 		if r >= 0x300 && r <= 0x36F {
 			return -1

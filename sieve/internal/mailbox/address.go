@@ -4,16 +4,17 @@ package mailbox
 import (
 	"net/mail"
 	"strings"
-	"unicode"
 
 	"golang.org/x/net/idna"
 	"golang.org/x/text/width"
+
+	"github.com/formsieve/formsieve/internal/invisible"
 )
 
 // Address is a well-formed address, in the form used for comparing. What was
 // typed is stored elsewhere, untouched.
 type Address struct {
-	Local  string // as typed
+	Local  string // as typed, without invisible characters
 	Domain string // lower-case ASCII, in punycode if need be
 }
 
@@ -21,14 +22,12 @@ type Address struct {
 const maxTyped = 512
 
 // Parse reads an address as people type or paste it: with spaces around it, a
-// "mailto:", a display name, a stray full stop or a full-width @.
+// "mailto:", a display name, a stray full stop, a full-width @ or invisible characters.
 func Parse(typed string) (Address, bool) {
 	if len(typed) > maxTyped {
 		return Address{}, false
 	}
-	s := strings.TrimFunc(width.Fold.String(typed), func(r rune) bool {
-		return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r)
-	})
+	s := strings.TrimSpace(width.Fold.String(invisible.Strip(typed)))
 	s = strings.TrimRight(strings.TrimPrefix(s, "mailto:"), ".,; ")
 	// These carriers once gave out names with double and final dots, which still work.
 	if local, domain, _ := strings.Cut(s, "@"); (domain == "docomo.ne.jp" || domain == "ezweb.ne.jp") && !strings.ContainsAny(local, `" <`) {
@@ -77,7 +76,7 @@ func ParseDomain(s string) (string, bool) {
 	if len(s) > maxTyped {
 		return "", false
 	}
-	domain, err := hostnames.ToASCII(strings.TrimSuffix(s, "."))
+	domain, err := hostnames.ToASCII(strings.TrimSuffix(invisible.Strip(s), "."))
 	dot := strings.LastIndexByte(domain, '.')
 	if err != nil || dot < 0 {
 		return "", false
