@@ -89,7 +89,7 @@ func TestWhenFormsieveHangsTheStatedChoiceDecides(t *testing.T) {
 	silent.Handle(testkit.Hang)
 	for choice, want := range map[guard.Fallback]string{guard.FailOpen: "create allow hushtrue", guard.FailClosed: "decline limited hushtrue"} {
 		config := guard.Config{URL: silent.URL, Key: "k", Form: "join", WhenDown: choice, Timeout: 200 * time.Millisecond}
-		if got, _ := post(t, config, "email=a@example.org&password=hush&user[passWord]=hush&pass2=hush&passport=kept"); got != want {
+		if got, _ := post(t, config, "email=a@example.org&password=hush&user[passWord]=hush&pass2=hush&confirm=hush&senha=hush2&passport=kept"); got != want {
 			t.Errorf("got %s, want %s", got, want)
 		}
 	}

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
-	"regexp"
 	"slices"
 )
 
@@ -24,7 +23,8 @@ const (
 	Limited   Decision = "limited"   // ask the person to wait
 )
 
-// Registration is what a visitor sent. Fields that are named like a password are never passed on.
+// Registration is what a visitor sent. Fields that are named like a password,
+// or that repeat one, are never passed on.
 type Registration struct {
 	Email      string     `json:"email"`
 	IP         string     `json:"ip,omitempty"`
@@ -49,19 +49,32 @@ type Result struct {
 	Err error `json:"-"`
 }
 
-var namesPassword = regexp.MustCompile(`(?i)pass.?w(or)?[dt]|pwd|passphrase|(^|[^a-z])(pass|pw|pin)($|[^a-z])`)
+// withoutPasswords returns the fields to send, by the same rule as the server stores them.
+func withoutPasswords(posted url.Values) map[string]any {
+	secret := findPasswords(func(yield func(string, string) bool) {
+		for name, values := range posted {
+			for _, value := range values {
+				if !yield(name, value) {
+					return
+				}
+			}
+		}
+	}, true)
+	fields := map[string]any{}
+	for name, values := range posted {
+		kept := slices.DeleteFunc(slices.Clone(values), func(value string) bool { return secret.has(name, value) })
+		if len(kept) == 1 {
+			fields[name] = kept[0]
+		} else if len(kept) > 1 {
+			fields[name] = kept
+		}
+	}
+	return fields
+}
 
 // Check asks about a registration, and always has a decision.
 func (c *Client) Check(ctx context.Context, r Registration) (result Result) {
-	fields := map[string]any{}
-	for name, values := range r.Fields {
-		if len(values) == 0 || namesPassword.MatchString(name) {
-			continue
-		}
-		if fields[name] = values; len(values) == 1 {
-			fields[name] = values[0]
-		}
-	}
+	fields := withoutPasswords(r.Fields)
 	err := c.call(ctx, http.MethodPost, "", struct {
 		Registration
 		Form   string         `json:"form"`

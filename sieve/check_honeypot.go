@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/formsieve/formsieve/internal/passwordfield"
 	"github.com/formsieve/formsieve/sieve/internal/text"
 )
 
@@ -52,7 +53,7 @@ func checkDropdowns(_ context.Context, p *post) ([]finding, error) {
 }
 
 func (p *post) holdsPassword(trap namedField) bool {
-	return isPassword(trap.words) || p.repeats(trap.Value, Password)
+	return passwordfield.Named(trap.Name) || p.repeats(trap.Value, Password)
 }
 
 func (p *post) looksAutofilled(trap namedField) bool {

@@ -19,6 +19,8 @@ type Options struct {
 	// Workspace names the forms that share campaigns and senders' records,
 	// through the same Counters. The default is this form alone.
 	Workspace string
+	// Signup says that the form registers people, so that fields such as "pass" and "pin" are passwords.
+	Signup bool
 	// Key signs tokens, and has at least 32 bytes. Keep it across restarts, or
 	// the tokens of open pages will look forged. The default is a random key.
 	Key []byte

@@ -2,9 +2,8 @@ package sieve
 
 import (
 	"slices"
-	"strings"
 
-	"github.com/formsieve/formsieve/sieve/internal/text"
+	"github.com/formsieve/formsieve/internal/passwordfield"
 )
 
 // Field names with a job of their own.
@@ -35,27 +34,50 @@ const (
 
 // RoleOf returns the role of the field called name on a form with no decoys.
 func RoleOf(name string) Role {
-	return roleOf(name, text.NameWords(name), false)
+	return roleOf(name, false)
 }
 
-// Role returns the role of the field called name on this form.
+// Role returns the role of the field called name on this form. A name cannot show
+// every password, so choose what to store with [Engine.Roles].
 func (e *Engine) Role(name string) Role {
-	return e.rules.role(name, text.NameWords(name))
+	return roleOf(name, e.rules.isDecoy(name))
 }
 
-func (r *rules) role(name string, words []string) Role {
-	// With the layer off nothing would report a decoy's text, so it is kept.
-	return roleOf(name, words, r.decoys[name] && r.Layers.Honeypot != Off)
+// Roles returns the role of each field of one submission. Beyond [Engine.Role], it
+// finds a password that is repeated under another name, and one under a name such
+// as "pin", on a signup form or beside another password.
+func (e *Engine) Roles(fields []Field) []Role {
+	passwords := e.findPasswords(fields)
+	roles := make([]Role, len(fields))
+	for i, f := range fields {
+		roles[i] = reservedRole(f.Name, e.rules.isDecoy(f.Name))
+		if roles[i] == Content && passwords.Has(f.Name, f.Value) {
+			roles[i] = Password
+		}
+	}
+	return roles
 }
 
-func roleOf(name string, words []string, isDecoy bool) Role {
+// isDecoy is false with the layer off: nothing would report a decoy's text, so it is kept.
+func (r *rules) isDecoy(name string) bool {
+	return r.decoys[name] && r.Layers.Honeypot != Off
+}
+
+func roleOf(name string, isDecoy bool) Role {
+	role := reservedRole(name, isDecoy)
+	if role == Content && passwordfield.Named(name) {
+		return Password
+	}
+	return role
+}
+
+// reservedRole is Content for all but controls and traps.
+func reservedRole(name string, isDecoy bool) Role {
 	switch {
 	case isControl(name):
 		return Control
 	case isDecoy || isReservedTrap(name):
 		return Trap
-	case isPassword(words):
-		return Password
 	default:
 		return Content
 	}
@@ -77,16 +99,15 @@ func isReservedTrap(name string) bool {
 	return name == "_honeypot" || name == "_gotcha" || name == "_honey" || name == "website_url_hp"
 }
 
-// isPassword matches whole words, so not "passport". It also matches names run
-// together, such as "newpassword", and "passWord".
-func isPassword(words []string) bool {
-	for i, word := range words {
-		if word == "pwd" || word == "passwd" || word == "passwort" || strings.HasSuffix(word, "password") ||
-			(word == "word" && i > 0 && words[i-1] == "pass") {
-			return true
+// findPasswords applies the whole rule, which needs all of a submission's fields.
+func (e *Engine) findPasswords(fields []Field) passwordfield.Set {
+	return passwordfield.Find(func(yield func(string, string) bool) {
+		for _, f := range fields {
+			if !yield(f.Name, f.Value) {
+				return
+			}
 		}
-	}
-	return false
+	}, e.options.Signup)
 }
 
 // namesEmail reports whether a field is meant for the sender's address, as

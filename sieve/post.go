@@ -60,9 +60,9 @@ func (e *Engine) read(s Submission) (*post, []finding) {
 	p := &post{Submission: s, rules: e.rules, options: &e.options, now: e.options.Now()}
 	p.fields = make([]namedField, len(s.Fields))
 	p.text = make([]namedField, 0, len(s.Fields))
+	roles := e.Roles(s.Fields)
 	for i, f := range s.Fields {
-		words := text.NameWords(f.Name)
-		p.fields[i] = namedField{Field: f, words: words, role: e.rules.role(f.Name, words)}
+		p.fields[i] = namedField{Field: f, words: text.NameWords(f.Name), role: roles[i]}
 		switch {
 		case f.Name == behaviorField:
 			p.behavior = parseBehavior(f.Value)

@@ -150,6 +150,7 @@ func (a *App) engineOptions(f store.Form) sieve.Options {
 	taught := a.knowledge.of(f.WorkspaceID)
 	options := sieve.Options{
 		Form: f.ID, Workspace: f.WorkspaceID, Key: a.signingKey, Counters: a.Counters, Resolver: a.Resolver, Now: a.Now,
+		Signup:  f.Kind == settings.Signup,
 		Lessons: func() *sieve.Lessons { return a.lessons(taught) },
 		Reports: func(fp sieve.Fingerprint) int { return a.knowledge.reports(taught, fp) },
 	}

@@ -14,7 +14,6 @@ import (
 	"github.com/formsieve/formsieve/internal/fields"
 	"github.com/formsieve/formsieve/internal/past"
 	"github.com/formsieve/formsieve/internal/store"
-	"github.com/formsieve/formsieve/sieve"
 )
 
 // stagedPost has its fields as they are stored, since their JSON loses the order of repeats.
@@ -27,7 +26,7 @@ type stagedPost struct {
 func (r *importRun) stage(ctx context.Context, staging *store.Staging) error {
 	for file, path := range r.Paths {
 		source, err := r.Reader.File(path, r.now, func(p past.Post) error {
-			p.Fields = p.Fields.Filter(func(path string) bool { return r.form.Engine.Role(path) == sieve.Content })
+			p.Fields = r.form.Content(p.Fields)
 			row := store.Staged{File: file, Digest: contentDigest(p), Rank: int(p.Label), SourceID: p.SourceID}
 			if row.Digest == nil {
 				r.result.Empty++

@@ -9,7 +9,6 @@ import (
 	"github.com/formsieve/formsieve/internal/llm"
 	"github.com/formsieve/formsieve/internal/metrics"
 	"github.com/formsieve/formsieve/internal/store"
-	"github.com/formsieve/formsieve/sieve"
 )
 
 // A doubtful submission is stored as the filter judged it, with its deliveries
@@ -25,8 +24,8 @@ func (f *Form) usesLLM() bool {
 }
 
 // delayForLLM marks a doubtful submission that is about to be stored, and delays
-// its deliveries. posted is its fields as they came, passwords included.
-func (a *App) delayForLLM(form *Form, sub *store.Submission, now time.Time, posted []sieve.Field) {
+// its deliveries.
+func (a *App) delayForLLM(form *Form, sub *store.Submission, now time.Time) {
 	isKept := sub.Status != store.Spam || form.Settings.SpamRetentionDays > 0
 	if a.LLM == nil || !form.usesLLM() || !isKept {
 		return
@@ -35,11 +34,7 @@ func (a *App) delayForLLM(form *Form, sub *store.Submission, now time.Time, post
 	if !awaitsProof && !llm.IsDoubtful(sub.Report, form.Settings.Policy) {
 		return
 	}
-	// The password is not stored, so its copy could not be told from other text later.
-	_, repeatsPassword := writtenFields(form, posted)
 	switch {
-	case repeatsPassword:
-		sub.Report = llm.Note(sub.Report, llm.SignalSkipped, "The language model was not asked, because a field repeats a password")
 	case awaitsProof:
 		// It is considered again when its sender has passed.
 	case !a.llmQueue.HasRoom(form.workspaceID):
@@ -144,7 +139,7 @@ func (a *App) askLLM(ctx context.Context, form *Form, sub store.Submission, dead
 	}
 	ctx, cancel := context.WithTimeout(ctx, deadline.Sub(start))
 	defer cancel()
-	written, _ := writtenFields(form, postOf(sub).submission().Fields)
+	written := writtenFields(form, postOf(sub).submission().Fields)
 	answer, err := a.LLM.Ask(ctx, llm.Question{Purpose: form.Settings.LanguageModel.Purpose, Fields: written})
 	a.Metrics.LLMCall(a.Now().Sub(start))
 	return llmReply{answer: answer, err: err}

@@ -6,12 +6,12 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
-	"slices"
 	"strings"
 	"sync/atomic"
 	"time"
 
 	"github.com/formsieve/formsieve/internal/deliver"
+	"github.com/formsieve/formsieve/internal/invisible"
 	"github.com/formsieve/formsieve/internal/opinion"
 	"github.com/formsieve/formsieve/internal/origin"
 	"github.com/formsieve/formsieve/internal/seldom"
@@ -92,26 +92,20 @@ func (a *App) askOpinion(ctx context.Context, form *Form, s sieve.Submission) (n
 // namesSecret matches what a page's own framework or a payment adds. It errs towards sending less.
 var namesSecret = regexp.MustCompile(`(?i)token|nonce|[cx]srf|captcha|secret|session|viewstate|card|cv[cv]|iban|key($|[^a-z])`)
 
-// writtenFields returns what the visitor wrote for the owner to read. A field
-// such as "confirm" repeats a password under another name, and is left out.
-func writtenFields(form *Form, posted []sieve.Field) (written []sieve.Field, repeatsPassword bool) {
-	passwords := map[string]bool{}
-	for _, f := range posted {
-		isSetting := strings.HasPrefix(f.Name, "_") && f.Name != "_subject" && f.Name != "_replyto"
-		switch role := form.Engine.Role(f.Name); {
-		case role == sieve.Password:
-			passwords[f.Value] = true
-		case role == sieve.Content && !isSetting && !namesSecret.MatchString(f.Name):
-			written = append(written, f)
+// writtenFields returns what the visitor wrote for the owner to read.
+func writtenFields(form *Form, posted []sieve.Field) (written []sieve.Field) {
+	for i, role := range form.Engine.Roles(posted) {
+		name := posted[i].Name
+		isSetting := strings.HasPrefix(name, "_") && name != "_subject" && name != "_replyto"
+		if role == sieve.Content && !isSetting && !namesSecret.MatchString(name) {
+			written = append(written, posted[i])
 		}
 	}
-	isPassword := func(f sieve.Field) bool { return f.Value != "" && passwords[f.Value] }
-	repeatsPassword = slices.ContainsFunc(written, isPassword)
-	return slices.DeleteFunc(written, isPassword), repeatsPassword
+	return written
 }
 
 func questionAbout(form *Form, s sieve.Submission) opinion.Question {
-	written, _ := writtenFields(form, s.Fields)
+	written := writtenFields(form, s.Fields)
 
 	// A page's query can hold a token.
 	page, _, _ := strings.Cut(s.Referrer, "?")
@@ -121,7 +115,7 @@ func questionAbout(form *Form, s sieve.Submission) opinion.Question {
 	var names, rest []string
 	for _, f := range written {
 		switch value := strings.TrimSpace(f.Value); {
-		case value == "" || strings.EqualFold(value, q.Email):
+		case value == "" || strings.EqualFold(invisible.Strip(value), q.Email):
 		case namesPerson.MatchString(f.Name):
 			names = append(names, value)
 		default:

@@ -44,7 +44,7 @@ func (a *App) record(form *Form, post Post, receipt sieve.Receipt) store.Submiss
 	sub := store.Submission{
 		ID: receipt.ID, FormID: form.ID, CreatedAt: a.Now(), Files: post.Files, IP: form.storedIP(post),
 		Category: receipt.Category, Evidence: receipt.Evidence,
-		Fields:    post.Fields.Filter(func(path string) bool { return form.Engine.Role(path) == sieve.Content }),
+		Fields:    form.Content(post.Fields),
 		UserAgent: post.UserAgent[:min(len(post.UserAgent), maxHeaderBytes)],
 		Referrer:  post.Referrer[:min(len(post.Referrer), maxHeaderBytes)],
 	}

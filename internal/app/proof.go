@@ -129,7 +129,7 @@ func (a *App) pass(ctx context.Context, form *Form, id string) error {
 		sub.Evidence, sub.Proof = evidence, store.Proven
 		a.route(form, sub)
 		if mayAskLLM {
-			a.delayForLLM(form, sub, now, nil)
+			a.delayForLLM(form, sub, now)
 		}
 		return err
 	})

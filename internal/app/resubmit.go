@@ -19,10 +19,8 @@ import (
 // digest covers a submission's content alone.
 func (a *App) digest(form *Form, post Post) string {
 	var content []byte
-	for name, value := range post.Fields.Leaves() {
-		if form.Engine.Role(name) == sieve.Content {
-			content = fmt.Appendf(content, "%q%q", name, strings.ReplaceAll(value, "\r\n", "\n"))
-		}
+	for name, value := range form.Content(post.Fields).Leaves() {
+		content = fmt.Appendf(content, "%q%q", name, strings.ReplaceAll(value, "\r\n", "\n"))
 	}
 	return a.digestOf(form, append(content, post.FilesDigest...))
 }

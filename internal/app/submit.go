@@ -100,7 +100,7 @@ func (a *App) judge(ctx context.Context, form *Form, post Post) (sub store.Submi
 		placeSignup(ctx, form, &sub, signup, receipt)
 	}
 	a.route(form, &sub)
-	a.delayForLLM(form, &sub, sub.CreatedAt, scored.Fields)
+	a.delayForLLM(form, &sub, sub.CreatedAt)
 	return sub, receipt, nil
 }
 
@@ -120,11 +120,9 @@ func (a *App) keep(ctx context.Context, form *Form, sub store.Submission, spool 
 
 // isBlank counts a trap like any other field, or the reply would show which field is one.
 func isBlank(form *Form, posted []sieve.Field) bool {
-	for _, f := range posted {
-		if strings.TrimSpace(f.Value) == "" {
-			continue
-		}
-		if role := form.Engine.Role(f.Name); role == sieve.Content || role == sieve.Trap {
+	for i, role := range form.Engine.Roles(posted) {
+		isFilled := strings.TrimSpace(posted[i].Value) != ""
+		if isFilled && (role == sieve.Content || role == sieve.Trap) {
 			return false
 		}
 	}

@@ -8,7 +8,6 @@ import (
 	"unicode/utf8"
 
 	"github.com/formsieve/formsieve/internal/store"
-	"github.com/formsieve/formsieve/sieve"
 )
 
 // TicketField carries [Accepted.Ticket] back.
@@ -48,10 +47,7 @@ func (a *App) ticketIn(form *Form, post Post) (t ticket, found bool) {
 // valuesOf hashes each value of a post, without the spaces and controls that a page may change.
 func (a *App) valuesOf(form *Form, post Post) (hashes []uint32) {
 	key := a.derive("values " + form.ID)
-	for name, value := range post.Fields.Leaves() {
-		if form.Engine.Role(name) != sieve.Content {
-			continue
-		}
+	for _, value := range form.Content(post.Fields).Leaves() {
 		visible := strings.Map(func(r rune) rune {
 			if !unicode.IsGraphic(r) || unicode.IsSpace(r) || r == utf8.RuneError {
 				return -1

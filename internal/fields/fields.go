@@ -107,6 +107,25 @@ func (l List) filter(parent string, keep func(path string) bool) List {
 	return kept
 }
 
+// FilterValues returns a copy with only the plain values, at any depth, that pass keep.
+func (l List) FilterValues(keep func(path, text string) bool) List {
+	return l.filterValues("", keep)
+}
+
+func (l List) filterValues(parent string, keep func(path, text string) bool) List {
+	kept := make(List, 0, len(l))
+	for _, f := range l {
+		path := join(parent, f.Name)
+		if len(f.Items) > 0 {
+			f.Items = f.Items.filterValues(path, keep)
+		}
+		if f.Kind == Object || f.Kind == Array || keep(path, f.Text) {
+			kept = append(kept, f)
+		}
+	}
+	return kept
+}
+
 func join(parent, name string) string {
 	if parent == "" || name == "" {
 		return parent + name

@@ -315,8 +315,7 @@ func TestTheLLMGetsNoSecretAndNothingDeleted(t *testing.T) {
 	s := newLLMSite(t, "suspicious", testkit.Verdict("unsure"))
 	s.Configure(`{"layers":{"rate_limiting":"off"}}`)
 	send := func(more string) testkit.Submission { return s.Send(doubtful+more, from, "192.0.2.1") }
-	send("&password=tulip&csrf_token=tulip2&_next_step=tulip3&town=Leeds")
-	expectOpinion(t, send("&password=tulip&again=tulip"), "inbox", s.score, llm.SignalSkipped, "repeats a password")
+	send("&password=tulip&csrf_token=tulip2&_next_step=tulip3&town=Leeds&again=tulip")
 	s.API("DELETE", "/forms/contact/submissions/"+send("&town=Hull").ID, "").Expect(204)
 	send("&email=gone%40example.org")
 	s.API("POST", "/privacy/erase", `{"email":"gone@example.org"}`).Expect(200)

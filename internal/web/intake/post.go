@@ -49,7 +49,7 @@ func (h *Handler) post(w http.ResponseWriter, r *http.Request) {
 		w.WriteHeader(http.StatusSeeOther)
 		return
 	}
-	writeAccepted(w, r, accepted, sent)
+	writeAccepted(w, r, form, accepted, sent)
 }
 
 // receive admits a post and reads it. The form is returned whenever it is known.

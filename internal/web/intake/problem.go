@@ -9,6 +9,7 @@ import (
 
 	"github.com/formsieve/formsieve/internal/app"
 	"github.com/formsieve/formsieve/internal/formbody"
+	"github.com/formsieve/formsieve/internal/passwordfield"
 	"github.com/formsieve/formsieve/internal/web/page"
 	"github.com/formsieve/formsieve/sieve"
 )
@@ -37,11 +38,19 @@ func (h *Handler) problemPage(r *http.Request, refused *refusal, form *app.Form,
 	if form != nil {
 		role = form.Engine.Role
 	}
+	passwords := form.Passwords(body.Fields)
 	toCorrect := refused.field
 	for name, value := range body.Fields.Leaves() {
 		f := page.Field{Name: name, Value: value}
+		isPassword := passwords.Has(name, value)
+		if isPassword && value != "" && role(name) == sieve.Trap {
+			f.Value = passwordfield.Mask
+		}
 		switch role(name) {
 		case sieve.Content:
+			if isPassword {
+				continue
+			}
 			if name == toCorrect && name != "" && value != "" {
 				f.Error, toCorrect = refused.message, ""
 			}

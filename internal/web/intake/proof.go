@@ -9,7 +9,6 @@ import (
 	"github.com/formsieve/formsieve/internal/formbody"
 	"github.com/formsieve/formsieve/internal/web/page"
 	"github.com/formsieve/formsieve/internal/web/script"
-	"github.com/formsieve/formsieve/sieve"
 )
 
 // awaitingCheck is what another service's client shows, since it cannot show a challenge.
@@ -31,8 +30,8 @@ func (h *Handler) askForProof(w http.ResponseWriter, r *http.Request, form *app.
 	p := page.Proof{Action: resendAddress(r), Ticket: accepted.Ticket, Challenge: accepted.Challenge, Solver: rootOf(r) + script.Solver, IsSignup: form.TakesSignups()}
 	// Solving by itself again after a failure would never end.
 	p.Failed = body.Fields.Get(app.TicketField) != "" && accepted.Challenge != nil && body.Fields.Get(accepted.Challenge.Field) != ""
-	for name, value := range body.Fields.Leaves() {
-		if form.Engine.Role(name) == sieve.Content && value != "" && (!strings.HasPrefix(name, "_") || name == "_replyto") {
+	for name, value := range form.Content(body.Fields).Leaves() {
+		if value != "" && (!strings.HasPrefix(name, "_") || name == "_replyto") {
 			p.Fields = append(p.Fields, page.Field{Name: name, Value: value})
 		}
 	}

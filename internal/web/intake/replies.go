@@ -42,14 +42,14 @@ func outcomeOf(r *http.Request, success bool, message string, data fields.List) 
 }
 
 // writeAccepted answers a program, on a service's route as that service's clients expect.
-func writeAccepted(w http.ResponseWriter, r *http.Request, accepted app.Accepted, sent fields.List) {
+func writeAccepted(w http.ResponseWriter, r *http.Request, form *app.Form, accepted app.Accepted, sent fields.List) {
 	status, route := http.StatusCreated, routeOf(r)
 	if route != "" {
 		status = http.StatusOK // scripts written for the services compare with 200
 	}
 	var data fields.List
 	if route == web3forms || route == formspark {
-		data = services[route].echo(sent)
+		data = services[route].echo(form, sent)
 	}
 	if route == formspark { // the fields alone, whose names ours could collide with
 		writeJSON(w, status, data)
@@ -64,8 +64,11 @@ func writeAccepted(w http.ResponseWriter, r *http.Request, accepted app.Accepted
 }
 
 // echo is what the visitor wrote. It goes by names alone, or it would show a form's decoys.
-func (s service) echo(sent fields.List) fields.List {
-	return s.flatten(sent).Filter(func(path string) bool {
+func (s service) echo(form *app.Form, sent fields.List) fields.List {
+	flat := s.flatten(sent)
+	passwords := form.Passwords(flat)
+	flat = flat.FilterValues(func(path, text string) bool { return !passwords.Has(path, text) })
+	return flat.Filter(func(path string) bool {
 		return !s.drops(path) && sieve.RoleOf(cmp.Or(s.renamed[path], path)) == sieve.Content
 	})
 }

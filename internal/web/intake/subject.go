@@ -40,7 +40,7 @@ func formspreePlaceholder(mark string, _ *http.Request, form *app.Form, sent fie
 	wanted := strings.Trim(mark, "{} ")
 	for name, value := range sent.Leaves() {
 		if name == wanted {
-			return value, form.Engine.Role(name) == sieve.Content
+			return value, form.Engine.Role(name) == sieve.Content && !form.Passwords(sent).Has(name, value)
 		}
 	}
 	return "", false
