@@ -142,7 +142,8 @@ def _finish(path: str | Path, model: bytes, settings: Mapping[str, object]) -> N
 def _quantize_embeddings(embeddings: Tensor) -> tuple[Tensor, Tensor]:
     """Return each value's index in EMBEDDING_LEVELS, and each row's in EMBEDDING_SCALES."""
     embeddings = embeddings.detach().float()
-    scale_codes = torch.cat([_best_scales(rows.abs()) for rows in embeddings.split(512)])
+    batches = torch.split(embeddings, 512)
+    scale_codes = torch.cat([_best_scales(rows.abs()) for rows in batches])
     scaled = embeddings / EMBEDDING_SCALES[scale_codes, None]
     return _nearest(scaled, EMBEDDING_LEVELS).to(torch.uint8), scale_codes.to(torch.uint8)
 

@@ -46,7 +46,7 @@ class _Graph:
         return output
 
     def add_normalize(self, a: str, b: str, norm: reference.Norm, *bias: Tensor) -> str:
-        inputs = (a, b, norm.weight, norm.bias, *bias)
+        inputs: list[str | Tensor] = [a, b, norm.weight, norm.bias, *bias]
         return self.add("SkipLayerNormalization", *inputs, domain=FUSED, epsilon=norm.epsilon)
 
     def _tensor(self, value: Tensor) -> str:

@@ -154,7 +154,7 @@ class _Sections:
         lengths = self.take("u1", size - len(SPECIALS)).tolist()
         costs = [0] * len(SPECIALS) + self.take("<u2", len(lengths)).tolist()
         joined = self.take("u1", piece_bytes)
-        pieces = [bytes(piece.tolist()).decode() for piece in joined.split(lengths)]
+        pieces = [bytes(piece.tolist()).decode() for piece in torch.split(joined, lengths)]
         # A file does not name the rows of the base model.
         return Vocabulary([*SPECIALS, *pieces], costs, range(size))
 

@@ -12,8 +12,9 @@ package kernel
 const (
 	// Lanes is the number of tokens in a block.
 	Lanes = 16
-	// TileRows and GroupColumns give the order of a Matrix's weights.
-	TileRows     = 16
+	// TileRows is the number of a Matrix's rows that are stored together.
+	TileRows = 16
+	// GroupColumns is the number of a row's weights that are stored together.
 	GroupColumns = 4
 	// AttentionRows divides the width of an attention head.
 	AttentionRows = 8
