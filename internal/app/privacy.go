@@ -2,19 +2,12 @@ package app
 
 import (
 	"context"
-	"errors"
-	"fmt"
-	"net/netip"
-	"regexp"
+	"encoding/json"
 	"slices"
-	"strings"
-
-	"golang.org/x/net/idna"
+	"time"
 
 	"github.com/formsieve/formsieve/internal/invalid"
-	"github.com/formsieve/formsieve/internal/invisible"
-	"github.com/formsieve/formsieve/internal/iprange"
-	"github.com/formsieve/formsieve/internal/settings"
+	"github.com/formsieve/formsieve/internal/mention"
 	"github.com/formsieve/formsieve/internal/store"
 )
 
@@ -23,36 +16,47 @@ type Dossier struct {
 	Email       string       `json:"email"`
 	Submissions []Submission `json:"submissions" nullable:"false"`
 	// Signups has more about those of the submissions that are signups.
-	Signups []Signup `json:"signups" nullable:"false"`
+	Signups    []Signup         `json:"signups" nullable:"false"`
+	Deliveries []StoredDelivery `json:"deliveries,omitempty" nullable:"false" doc:"Deliveries that hold the address and belong to none of the submissions, such as the events of an expired signup."`
+
+	// files has each submission's attachments, by its id.
+	files map[string][]store.File
+}
+
+// StoredDelivery is what a delivery's own row holds.
+type StoredDelivery struct {
+	ID        string      `json:"id"`
+	FormID    string      `json:"form_id" format:"uuid"`
+	CreatedAt time.Time   `json:"created_at"`
+	Kind      string      `json:"kind"`
+	State     store.State `json:"state" enum:"pending,sent,failed,cancelled"`
+	Body      any         `json:"body" doc:"The JSON that it carries, or null."`
+	Errors    []string    `json:"errors" nullable:"false" doc:"What its failed attempts were told."`
 }
 
 // Records counts what it holds.
-func (d Dossier) Records() int { return len(d.Submissions) }
+func (d Dossier) Records() int { return len(d.Submissions) + len(d.Deliveries) }
 
-// spellings gives an address with its domain in Unicode and in punycode.
-func spellings(email string) []string {
-	at := strings.LastIndexByte(email, '@') + 1
-	ascii, _ := idna.ToASCII(email[at:]) // on an error, each gives back what it can
-	unicode, _ := idna.ToUnicode(email[at:])
-	all := []string{email, email[:at] + ascii, email[:at] + unicode}
-	slices.Sort(all)
-	return slices.Compact(all)
-}
-
-// wholeAddress matches the spellings, but not within a longer address.
-func wholeAddress(spellings []string) *regexp.Regexp {
-	quoted := make([]string, len(spellings))
-	for i, s := range spellings {
-		quoted[i] = regexp.QuoteMeta(s)
+// Only keeps the records that have one of the ids. With nil ids it keeps all.
+func (d Dossier) Only(ids []string) Dossier {
+	if ids == nil {
+		return d
 	}
-	const letter = `\p{Latin}\p{Cyrillic}\p{Greek}\d`
-	return regexp.MustCompile(`(?i)(^|[^` + letter + `_.+'-]|(^|[^` + letter + `])[_.+'-]+)(` + strings.Join(quoted, "|") + `)($|[^` + letter + `.-]|[.-]($|[^` + letter + `]))`)
+	chosen := map[string]bool{}
+	for _, id := range ids {
+		chosen[id] = true
+	}
+	d.Submissions = slices.DeleteFunc(slices.Clone(d.Submissions), func(s Submission) bool { return !chosen[s.ID] })
+	d.Signups = slices.DeleteFunc(slices.Clone(d.Signups), func(s Signup) bool { return !chosen[s.ID] })
+	d.Deliveries = slices.DeleteFunc(slices.Clone(d.Deliveries), func(s StoredDelivery) bool { return !chosen[s.ID] })
+	return d
 }
 
-// Find reads every post of the workspace for those that hold an address, as their sender's or anywhere else.
+// Find reads every submission and delivery of the workspace for those that hold
+// an email address, as their sender's or anywhere else.
 func (w Workspace) Find(ctx context.Context, email string) (Dossier, error) {
 	var problems invalid.Problems
-	d := Dossier{Email: cleanEmail(email, &problems), Submissions: []Submission{}, Signups: []Signup{}}
+	d := Dossier{Email: cleanEmail(email, &problems), Submissions: []Submission{}, Signups: []Signup{}, files: map[string][]store.File{}}
 	if problems != nil {
 		return d, invalidError(problems)
 	}
@@ -60,92 +64,101 @@ func (w Workspace) Find(ctx context.Context, email string) (Dossier, error) {
 	if err != nil {
 		return d, err
 	}
-	texts := spellings(d.Email)
-	whole := wholeAddress(texts)
+	address := mention.Of(d.Email)
 	for _, form := range forms {
-		candidates, err := w.app.Store.Mentioning(ctx, form.ID, texts)
-		found := slices.DeleteFunc(candidates, func(sub store.Submission) bool { return !mentions(sub, whole) })
-		if err = errors.Join(err, w.app.Store.SignupsOf(ctx, found)); err != nil {
+		if err := w.findSubmissions(ctx, form.ID, address, &d); err != nil {
 			return d, w.app.failure(err, "")
 		}
-		for _, sub := range found {
-			if d.Submissions = append(d.Submissions, w.Show(sub)); sub.Signup != nil {
-				d.Signups = append(d.Signups, w.app.showSignup(sub, sub.Signup.Watched))
-			}
+		if err := w.findDeliveries(ctx, form.ID, address, &d); err != nil {
+			return d, w.app.failure(err, "")
 		}
 	}
 	slices.SortFunc(d.Submissions, func(a, b Submission) int { return b.CreatedAt.Compare(a.CreatedAt) })
 	return d, nil
 }
 
-func mentions(sub store.Submission, address *regexp.Regexp) bool {
-	for _, value := range sub.Fields.Leaves() {
-		if address.MatchString(invisible.Strip(value)) {
-			return true
+func (w Workspace) findSubmissions(ctx context.Context, formID string, address mention.Address, d *Dossier) error {
+	signups, err := w.app.Store.SignupsMatching(ctx, formID, address.InJSON)
+	if err != nil {
+		return err
+	}
+	var found []store.Submission
+	err = w.app.Store.WalkStored(ctx, formID, func(sub store.Submission) error {
+		if signups[sub.ID] || mentions(sub, address) {
+			found = append(found, sub)
 		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	if err := w.app.Store.SignupsOf(ctx, found); err != nil {
+		return err
+	}
+	for _, sub := range found {
+		d.Submissions = append(d.Submissions, w.Show(sub))
+		d.files[sub.ID] = sub.Files
+		if sub.Signup != nil {
+			d.Signups = append(d.Signups, w.app.showSignup(sub, sub.Signup.Watched))
+		}
+	}
+	return nil
+}
+
+// mentions looks at all of a submission's text but the content of its files.
+func mentions(sub store.Submission, address mention.Address) bool {
+	texts := append([]string{sub.Referrer, sub.UserAgent}, sub.Tags...)
+	for name, value := range sub.Fields.Leaves() {
+		texts = append(texts, name, value)
+	}
+	for _, f := range sub.Files {
+		texts = append(texts, f.Field, f.Name)
 	}
 	for _, signal := range sub.Report.Signals {
-		if address.MatchString(signal.Value) {
-			return true
-		}
+		texts = append(texts, signal.Value, signal.Reason)
 	}
-	return false
+	return slices.ContainsFunc(texts, address.In) || address.InJSON(sub.Evidence)
 }
 
-// Erase removes what Find finds, for good, with its lessons and deliveries. It returns how many records that were.
-func (w Workspace) Erase(ctx context.Context, email string) (int, error) {
+// findDeliveries leaves out those of the submissions that were found, which go with them.
+func (w Workspace) findDeliveries(ctx context.Context, formID string, address mention.Address, d *Dossier) error {
+	return w.app.Store.WalkDeliveryTexts(ctx, formID, func(row store.Delivery) {
+		if _, isFound := d.files[row.SubmissionID]; isFound {
+			return
+		}
+		shown := StoredDelivery{ID: row.ID, FormID: row.FormID, CreatedAt: row.CreatedAt, Kind: row.Kind, State: row.State, Errors: []string{}}
+		for _, attempt := range row.Attempts {
+			if attempt.Error != "" {
+				shown.Errors = append(shown.Errors, attempt.Error)
+			}
+		}
+		if row.Payload != "" {
+			shown.Body = json.RawMessage(row.Payload)
+		}
+		// An error may quote the delivery's own destination, which is a setting and no record of a visitor.
+		isQuoted := !address.In(row.Destination) && slices.ContainsFunc(shown.Errors, address.In)
+		if isQuoted || address.InJSON([]byte(row.Payload)) {
+			d.Deliveries = append(d.Deliveries, shown)
+		}
+	})
+}
+
+// Erase removes for good what Find finds, with its lessons, files and deliveries,
+// and returns that. Unless confirmed is nil, it takes only the records with those
+// ids, and so nothing that has come since the owner looked.
+func (w Workspace) Erase(ctx context.Context, email string, confirmed []string) (Dossier, error) {
 	d, err := w.Find(ctx, email)
 	if err != nil {
-		return 0, err
+		return d, err
 	}
-	var ids []string
+	d = d.Only(confirmed)
+	var submissions, deliveries []string
 	for _, sub := range d.Submissions {
-		ids = append(ids, sub.ID)
+		submissions = append(submissions, sub.ID)
+	}
+	for _, row := range d.Deliveries {
+		deliveries = append(deliveries, row.ID)
 	}
 	defer w.app.knowledge.of(w.id).changes.Add(1)
-	return len(ids), w.app.failure(w.app.Store.Erase(ctx, w.id, d.Email, ids), "")
-}
-
-// shorten keeps only the network of an address.
-func shorten(address string) string {
-	ip, err := netip.ParseAddr(address)
-	if err != nil {
-		return address
-	}
-	return iprange.Network(ip).Addr().String()
-}
-
-// retentions gives the days that each folder keeps a post, if that is limited.
-func retentions(p settings.Privacy) map[store.Status]int {
-	days := map[store.Status]int{}
-	if p.RetentionDays > 0 {
-		days[store.Inbox] = p.RetentionDays
-	}
-	if p.QuarantineDays > 0 {
-		days[store.Quarantine] = p.QuarantineDays
-	}
-	return days
-}
-
-// keepPrivate applies a form's privacy settings to the posts that it already has.
-func (a *App) keepPrivate(ctx context.Context, f store.Form, p settings.Privacy) (err error) {
-	for status, days := range retentions(p) {
-		n, expireErr := a.Store.ExpirePosts(ctx, f.ID, status, a.Now().UTC().AddDate(0, 0, -days))
-		if err = errors.Join(err, expireErr); n > 0 {
-			a.Log.Info("posts expired", "form", f.Slug, "status", status, "deleted", n)
-		}
-	}
-	if err != nil || !p.ShortenIPs {
-		return err
-	}
-	// It reads every post, so it runs after a change, and then daily for any that slipped in meanwhile.
-	done := store.Allowance{Name: fmt.Sprint("shortened ", f.ID, " ", f.Revision), Max: 1, Life: day}
-	if holders, err := a.Store.Holders(ctx, done.Name, a.Now()); err != nil || len(holders) > 0 {
-		return err
-	}
-	if err := a.Store.RewriteAddresses(ctx, f.ID, shorten); err != nil {
-		return err
-	}
-	_, err = a.Store.Allow(ctx, a.Now(), []store.Allowance{done}, nil)
-	return err
+	return d, w.app.failure(w.app.Store.Erase(ctx, w.id, submissions, deliveries), "")
 }

@@ -43,7 +43,7 @@ func (a *App) send(ctx context.Context, d store.Delivery) error {
 		return a.sendNotice(ctx, form, d)
 	}
 	if d.Payload != "" {
-		return a.callWebhook(ctx, form, d, []byte(d.Payload))
+		return a.sendEvent(ctx, form, d)
 	}
 	sub, err := a.Store.Submission(ctx, form.ID, d.SubmissionID)
 	switch {
@@ -59,6 +59,18 @@ func (a *App) send(ctx context.Context, d store.Delivery) error {
 		return a.autoReply(ctx, form, d, sub)
 	}
 	return a.sendPost(ctx, form, d, sub, "submission.created")
+}
+
+// sendEvent sends a signup's event, which outlives a signup that has expired but not one that was deleted.
+func (a *App) sendEvent(ctx context.Context, form *Form, d store.Delivery) error {
+	isDeleted, err := a.Store.IsDiscarded(ctx, d.SubmissionID)
+	if err != nil {
+		return a.sendFailure(err)
+	}
+	if isDeleted {
+		return outbox.Cancel("the signup was deleted")
+	}
+	return a.callWebhook(ctx, form, d, []byte(d.Payload))
 }
 
 // sendFailure keeps the store's own words, which may name its host, from owners.

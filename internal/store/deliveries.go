@@ -18,8 +18,8 @@ const (
 	Cancelled State = "cancelled"
 )
 
-// Delivery is one message to one destination. It holds none of a visitor's
-// text: that is read when it is sent.
+// Delivery is one message to one destination. Only a signup's event holds a
+// visitor's text. For the rest, that is read when it is sent.
 type Delivery struct {
 	// ID starts with SubmissionID, if there is one.
 	ID, FormID, SubmissionID string

@@ -44,7 +44,7 @@ func TestEveryWayOfDeletingAPostDeletesItsFile(t *testing.T) {
 		remove func(id string) error
 	}{
 		{"deleted", func(id string) error { return s.DeleteSubmission(ctx, form.ID, id) }},
-		{"erased", func(id string) error { return s.Erase(ctx, form.WorkspaceID, "a@example.org", []string{id}) }},
+		{"erased", func(id string) error { return s.Erase(ctx, form.WorkspaceID, []string{id}, nil) }},
 		{"expired", func(string) error {
 			_, err := s.ExpireSpam(ctx, form.ID, later)
 			return errors.Join(err, s.SweepFiles(ctx, form.CreatedAt))

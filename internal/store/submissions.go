@@ -113,9 +113,15 @@ func (s *Store) rewrite(ctx context.Context, tx *sql.Tx, sub *Submission, now ti
 	return s.insertAll(ctx, tx, loads)
 }
 
-// DeleteSubmission removes a submission and its files. The counts keep it.
+// DeleteSubmission removes a submission, its files and the copies in its events. The counts keep it.
 func (s *Store) DeleteSubmission(ctx context.Context, formID, id string) error {
-	if err := mustChange(ctx, s.write, ErrNotFound, "DELETE FROM submissions WHERE id = $1 AND form_id = $2", storable(id), formID); err != nil {
+	err := s.transact(ctx, func(tx *sql.Tx) error {
+		if err := mustChange(ctx, tx, ErrNotFound, "DELETE FROM submissions WHERE id = $1 AND form_id = $2", storable(id), formID); err != nil {
+			return err
+		}
+		return forgetEvents(ctx, tx, id)
+	})
+	if err != nil {
 		return err
 	}
 	return s.purgeFilesOf(ctx, id)

@@ -221,7 +221,7 @@ func TestEveryRouteIsSealed(t *testing.T) {
 			if op.OperationID != "check" && op.OperationID != "feedback" && !strings.HasPrefix(template, "/api/v1/signups") {
 				checker.API(method, path("contact"), body).Expect(403)
 			}
-			if !slices.Contains([]string{"/api/v1/forms", "/api/v1/lessons", "/api/v1/workspace", "/api/v1/privacy/export", "/api/v1/privacy/erase"}, template) {
+			if !slices.Contains([]string{"/api/v1/forms", "/api/v1/lessons", "/api/v1/workspace", "/api/v1/privacy/export", "/api/v1/privacy/erase", "/api/v1/privacy/archive"}, template) {
 				rival.API(method, path("contact"), body).Expect(404)
 				rival.API(method, path(formID), body).Expect(404)
 			}

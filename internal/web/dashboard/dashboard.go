@@ -53,6 +53,7 @@ func privateRoutes() map[string]handler {
 		"GET " + home + "/privacy":                showPrivacy,
 		"POST " + home + "/privacy":               findPerson,
 		"POST " + home + "/privacy/export":        exportPerson,
+		"POST " + home + "/privacy/archive":       archivePerson,
 		"POST " + home + "/privacy/erase":         erasePerson,
 
 		"GET " + formPath:                              showFolder("inbox"),

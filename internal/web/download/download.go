@@ -76,6 +76,15 @@ func Export(w http.ResponseWriter, r *http.Request, from app.Workspace, form *ap
 	return s.finish(err)
 }
 
+// ArchiveType is the media type of a person's data with its files.
+const ArchiveType = "application/zip"
+
+// Archive streams a person's records and attachments.
+func Archive(w http.ResponseWriter, r *http.Request, from app.Workspace, found app.Dossier) error {
+	s := &stream{w: w, name: "personal-data.zip", mediaType: ArchiveType}
+	return s.finish(from.WriteArchive(r.Context(), found, s))
+}
+
 // FileType is sent whatever a visitor declared, so that no page can load the file as a script or a style.
 const FileType = "application/octet-stream"
 
