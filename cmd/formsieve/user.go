@@ -45,7 +45,15 @@ func (c *userCreate) Run(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		return workspace.CreateUser(ctx, c.Email, secret)
+		replaces, err := workspace.WouldReplaceAccount(ctx, c.Email)
+		if err != nil {
+			return err
+		}
+		err = workspace.CreateUser(ctx, c.Email, secret)
+		if err == nil && replaces {
+			fmt.Println("Another workspace had an account with this email address that was never proven. That account has been removed.")
+		}
+		return err
 	})
 }
 

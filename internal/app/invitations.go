@@ -2,8 +2,11 @@ package app
 
 import (
 	"context"
+	"crypto/hmac"
 	"crypto/rand"
+	"encoding/hex"
 	"errors"
+	"strings"
 	"time"
 
 	"github.com/formsieve/formsieve/internal/deliver"
@@ -39,7 +42,14 @@ func (s Session) Invite(ctx context.Context, email string) (Invited, error) {
 	if problems != nil {
 		return invited, invalidError(problems)
 	}
-	err := a.Store.PutInvitation(ctx, store.Invitation{
+	member, err := a.Store.UserByEmail(ctx, invited.Email)
+	if err != nil && !errors.Is(err, store.ErrNotFound) {
+		return invited, a.failure(err, "")
+	}
+	if member.WorkspaceID == s.Workspace.id {
+		return invited, invalidError(invalid.Problems{{Key: "email", Message: "is already a member of this workspace"}})
+	}
+	err = a.Store.PutInvitation(ctx, store.Invitation{
 		ID: hashKey(secret), WorkspaceID: s.Workspace.id, InvitedBy: s.UserID, Email: invited.Email, ExpiresAt: a.Now().Add(invitationLife),
 	})
 	if err != nil || a.Mailer == nil {
@@ -52,10 +62,18 @@ func (s Session) Invite(ctx context.Context, email string) (Invited, error) {
 	defer cancel()
 	n := deliver.Notice{
 		Title: "An invitation to Formsieve", Intro: []string{s.Email + " has invited you to read and manage their forms' messages. The link works once, for a week."},
-		Link: invited.Link, LinkText: "Choose a password",
+		Link: invited.Link + proofSeparator + a.mailProof(secret), LinkText: "Choose a password",
 	}
 	invited.Mailed = granted && a.Mailer.Send(ctx, deliver.Mail{ID: id, To: invited.Email, Date: a.Now(), Subject: n.Title, Notice: n}) == nil
 	return invited, nil
+}
+
+// proofSeparator is in no invitation's secret.
+const proofSeparator = "_"
+
+// mailProof ends only the link in the mail, so whoever has it can read mail to that address.
+func (a *App) mailProof(secret string) string {
+	return hex.EncodeToString(macOf(a.derive("invitation mail"), []byte(secret))[:sealBytes])
 }
 
 // Invitations lists those that are still open.
@@ -73,21 +91,38 @@ func spentLink() error {
 	return &Error{Code: NotFound, Message: "This link has been used, has expired or is not whole. If you have an account, log in."}
 }
 
-// Invitation opens a link to join, and changes nothing. That of the first owner has no ID and no Email.
-func (a *App) Invitation(ctx context.Context, secret string) (store.Invitation, error) {
-	if expires := int64(0); a.unseal("first owner", secret, &expires) {
+// OpenedInvitation is what a link to join stands for. That of the first owner has no ID and no Email.
+type OpenedInvitation struct {
+	store.Invitation
+	// ReplacesAccount says that joining removes an unproven account with this email address.
+	ReplacesAccount bool
+
+	provesEmail bool
+}
+
+// Invitation opens a link to join, and changes nothing.
+func (a *App) Invitation(ctx context.Context, link string) (OpenedInvitation, error) {
+	var opened OpenedInvitation
+	if expires := int64(0); a.unseal("first owner", link, &expires) {
 		owned, err := a.Store.IsOwned(ctx)
 		if err == nil && (owned || a.Now().Unix() > expires) {
 			err = spentLink()
 		}
 		w, workspaceErr := a.Store.WorkspaceByName(ctx, DefaultWorkspace)
-		return store.Invitation{WorkspaceID: w.ID}, a.failure(errors.Join(err, workspaceErr), "workspace")
+		opened.WorkspaceID = w.ID
+		return opened, a.failure(errors.Join(err, workspaceErr), "workspace")
 	}
-	i, err := a.Store.Invitation(ctx, hashKey(secret), a.Now())
+	secret, proof, _ := strings.Cut(link, proofSeparator)
+	invitation, err := a.Store.Invitation(ctx, hashKey(secret), a.Now())
 	if errors.Is(err, store.ErrNotFound) {
 		err = spentLink()
 	}
-	return i, a.failure(err, "")
+	opened.Invitation = invitation
+	opened.provesEmail = hmac.Equal([]byte(proof), []byte(a.mailProof(secret)))
+	if err == nil && opened.provesEmail {
+		opened.ReplacesAccount, err = Workspace{app: a, id: invitation.WorkspaceID}.WouldReplaceAccount(ctx, invitation.Email)
+	}
+	return opened, a.failure(err, "")
 }
 
 // Join uses a link up, and returns the secret of the new user's session. Only the first owner chooses an email.
@@ -98,7 +133,11 @@ func (a *App) Join(ctx context.Context, secret, email, newPassword string) (stri
 	}
 	add := a.Store.AddFirstUser
 	if i.ID != "" {
-		email, add = i.Email, func(ctx context.Context, u store.User) error { return a.Store.AddInvitedUser(ctx, i.ID, u) }
+		email = i.Email
+		add = func(ctx context.Context, u store.User) error {
+			u.EmailUnproven = !i.provesEmail
+			return a.Store.AddInvitedUser(ctx, i.ID, u)
+		}
 	}
 	u, err := Workspace{app: a, id: i.WorkspaceID}.addUser(ctx, email, newPassword, add)
 	if errors.Is(err, store.ErrNotFound) {

@@ -65,7 +65,17 @@ func (w Workspace) addUser(ctx context.Context, email, secret string, add func(c
 	return u, err
 }
 
-// CreateUser adds a user of the dashboard.
+// WouldReplaceAccount reports whether another workspace has an unproven account with
+// an email address. That gives way when the address's owner joins this one.
+func (w Workspace) WouldReplaceAccount(ctx context.Context, email string) (bool, error) {
+	u, err := w.app.Store.UserByEmail(ctx, foldEmail(email))
+	if errors.Is(err, store.ErrNotFound) {
+		return false, nil
+	}
+	return u.EmailUnproven && u.WorkspaceID != w.id, w.app.failure(err, "")
+}
+
+// CreateUser adds a user of the dashboard. The operator's word proves the email address.
 func (w Workspace) CreateUser(ctx context.Context, email, secret string) error {
 	_, err := w.addUser(ctx, email, secret, w.app.Store.AddUser)
 	return w.app.failure(err, "")

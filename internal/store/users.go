@@ -12,12 +12,15 @@ type User struct {
 	// Password is a hash.
 	Password  string
 	CreatedAt time.Time
+	// EmailUnproven says that only an inviter vouches for the email address. Such
+	// an account must not be let into any other workspace.
+	EmailUnproven bool
 }
 
-const selectUsers = "SELECT id, workspace_id, email, password, created_at FROM users"
+const selectUsers = "SELECT id, workspace_id, email, password, created_at, email_unproven = 1 FROM users"
 
 func scanUser(rows *sql.Rows) (u User, err error) {
-	err = rows.Scan(&u.ID, &u.WorkspaceID, &u.Email, &u.Password, micros{&u.CreatedAt})
+	err = rows.Scan(&u.ID, &u.WorkspaceID, &u.Email, &u.Password, micros{&u.CreatedAt}, &u.EmailUnproven)
 	return u, err
 }
 
@@ -39,12 +42,24 @@ func (s *Store) AddFirstUser(ctx context.Context, u User) error {
 	})
 }
 
+// insertUser lets a proven email address replace an unproven account in another
+// workspace, so that nobody can keep a stranger's address from its owner.
 func insertUser(ctx context.Context, tx *sql.Tx, u User) error {
 	if _, err := change(ctx, tx, markOwned); err != nil {
 		return err
 	}
-	return mustChange(ctx, tx, ErrTaken, "INSERT INTO users (id, workspace_id, email, password, created_at) VALUES ($1, $2, $3, $4, $5) ON CONFLICT DO NOTHING",
-		u.ID, u.WorkspaceID, u.Email, u.Password, u.CreatedAt.UnixMicro())
+	if !u.EmailUnproven {
+		_, err := change(ctx, tx, "DELETE FROM users WHERE email = $1 AND workspace_id <> $2 AND email_unproven = 1", u.Email, u.WorkspaceID)
+		if err != nil {
+			return err
+		}
+	}
+	if _, err := change(ctx, tx, "DELETE FROM invitations WHERE workspace_id = $1 AND email = $2", u.WorkspaceID, u.Email); err != nil {
+		return err
+	}
+	return mustChange(ctx, tx, ErrTaken, `INSERT INTO users (id, workspace_id, email, password, created_at, email_unproven)
+		VALUES ($1, $2, $3, $4, $5, $6) ON CONFLICT DO NOTHING`,
+		u.ID, u.WorkspaceID, u.Email, u.Password, u.CreatedAt.UnixMicro(), flag(u.EmailUnproven))
 }
 
 // IsOwned reports whether the installation has ever had a user.
@@ -73,7 +88,14 @@ func (s *Store) SetPassword(ctx context.Context, userID, hash, keptSession strin
 	})
 }
 
-// DeleteUser also removes their sessions, and the invitations that they made.
+// DeleteUser also removes their sessions, the invitations that they made, and any that would let them back in.
 func (s *Store) DeleteUser(ctx context.Context, workspaceID, id string) error {
-	return mustChange(ctx, s.write, ErrNotFound, "DELETE FROM users WHERE id = $1 AND workspace_id = $2", storable(id), workspaceID)
+	return s.transact(ctx, func(tx *sql.Tx) error {
+		email, err := one(ctx, tx, scanValue[string], "DELETE FROM users WHERE id = $1 AND workspace_id = $2 RETURNING email", storable(id), workspaceID)
+		if err != nil {
+			return err
+		}
+		_, err = change(ctx, tx, "DELETE FROM invitations WHERE workspace_id = $1 AND email = $2", workspaceID, email)
+		return err
+	})
 }
