@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -158,4 +159,36 @@ func TestMistakesWithBackupsNameTheirCause(t *testing.T) {
 	in.key()
 	in.fails(1, []string{"backup", "data/formsieve.db"}, "is not a backup")
 	in.fails(1, []string{"restore", "data/formsieve.db", "--data", "new"}, "damaged or is not a backup")
+}
+
+func TestARemovedDataFolderIsNeitherRestoredIntoNorWrittenTo(t *testing.T) {
+	if runtime.GOOS != "linux" {
+		t.Skip("only Linux can tell that a removed folder is in use")
+	}
+	t.Parallel()
+	in := newInstallation(t)
+	s := in.serve()
+	kept := s.Send(enquiry()).ID
+	archive, stderr := in.run(0, "backup", "-")
+	contains(t, stderr, "to standard output")
+	check(t, os.WriteFile(filepath.Join(in.dir, "piped"), []byte(archive), 0o600))
+
+	check(t, os.RemoveAll(filepath.Join(in.dir, "data")))
+	in.fails(1, []string{"restore", "piped"}, "in use by a running server")
+	s.Post(enquiry()).Expect(503)
+	s.Do("GET", "/readyz", "").Expect(503)
+
+	s.process.Kill()
+	in.run(0, "restore", "piped")
+	restarted := in.serve()
+	restarted.Stored(kept)
+	restarted.Post(enquiry()).Expect(201)
+}
+
+func TestAMigrationIsLogged(t *testing.T) {
+	t.Parallel()
+	in := newInstallation(t)
+	check(t, os.CopyFS(filepath.Join(in.dir, "data"), os.DirFS("../compat/data/schema-8")))
+	s := in.start()
+	testkit.Eventually(t, "the log names the migration", func() bool { return strings.Contains(s.log.String(), "migrated to a newer schema") })
 }

@@ -45,7 +45,7 @@ func (c *copyCommand) Run(ctx context.Context) error {
 	if err != nil {
 		return fmt.Errorf("nothing was copied: %w", err)
 	}
-	printCounts(copied.Tables)
+	printCounts(os.Stdout, copied.Tables)
 	fmt.Println("Copied, and the counts match. Start the server with --database-url; posts that reach the old store from now on stay there.")
 	if copied.SourceChanged {
 		fmt.Fprintln(os.Stderr, "Warning: the SQLite store changed during the copy, and those changes are not in it. "+

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"io"
 	"os"
 	"time"
 
@@ -54,8 +55,8 @@ func showReading(paths []string) func(n int) {
 	}
 }
 
-func printCounts(tables []store.TableCount) {
+func printCounts(to io.Writer, tables []store.TableCount) {
 	for _, t := range tables {
-		fmt.Printf("%12d %s\n", t.Rows, t.Table)
+		fmt.Fprintf(to, "%12d %s\n", t.Rows, t.Table)
 	}
 }

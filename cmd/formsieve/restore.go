@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"os"
 	"time"
 
 	"github.com/formsieve/formsieve/internal/backup"
@@ -11,7 +12,7 @@ import (
 
 type restoreCommand struct {
 	storeFlags
-	File string `arg:"" help:"A file that 'backup' wrote."`
+	File string `arg:"" help:"A file that 'backup' wrote, or - for standard input."`
 }
 
 func (c *restoreCommand) Run(ctx context.Context) error {
@@ -19,11 +20,18 @@ func (c *restoreCommand) Run(ctx context.Context) error {
 	if c.sqliteOnly("restore into a folder, then use 'copy --to'", &problems); problems != nil {
 		return problems
 	}
-	m, err := backup.Restore(ctx, c.File, c.Data, showProgress("Restoring"))
+	m, err := c.restore(ctx)
 	if err != nil {
 		return err
 	}
-	printCounts(m.Tables)
+	printCounts(os.Stdout, m.Tables)
 	fmt.Printf("Restored the backup of %s into %s. The counts match.\n", m.CreatedAt.Format(time.RFC3339), c.Data)
 	return nil
+}
+
+func (c *restoreCommand) restore(ctx context.Context) (backup.Manifest, error) {
+	if c.File == "-" {
+		return backup.RestoreStream(ctx, os.Stdin, c.Data)
+	}
+	return backup.Restore(ctx, c.File, c.Data, showProgress("Restoring"))
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/formsieve/formsieve/internal/app"
 	"github.com/formsieve/formsieve/internal/counter"
+	"github.com/formsieve/formsieve/internal/dirlock"
 	"github.com/formsieve/formsieve/internal/invalid"
 	"github.com/formsieve/formsieve/internal/metrics"
 	"github.com/formsieve/formsieve/internal/web"
@@ -56,6 +57,13 @@ func (c *serveCommand) Run(ctx context.Context) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, config.Store.Close()) }()
+	if m := config.Store.Migration; m != nil {
+		config.Log.Info("the store was migrated to a newer schema", "from", m.From, "to", m.To, "took", m.Took.String())
+	}
+	if c.DatabaseURL == "" {
+		release := dirlock.Hold(c.Data)
+		defer release()
+	}
 	if redisURL != "" {
 		redis, err := counter.NewRedis(redisURL, time.Now)
 		if err != nil {

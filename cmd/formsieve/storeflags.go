@@ -61,6 +61,9 @@ func (f *storeFlags) manage(ctx context.Context, work func(*app.App) error) erro
 		return err
 	}
 	defer s.Close()
+	if m := s.Migration; m != nil {
+		fmt.Fprintf(os.Stderr, "The store was migrated from schema %d to %d.\n", m.From, m.To)
+	}
 	a, err := app.New(ctx, app.Config{Store: s, Now: time.Now, Log: slog.New(slog.DiscardHandler), Metrics: metrics.New()})
 	if err != nil {
 		return err

@@ -6,6 +6,7 @@ package backup
 
 import (
 	"archive/tar"
+	"bufio"
 	"compress/gzip"
 	"context"
 	"encoding/json"
@@ -50,42 +51,69 @@ type entry struct {
 // Create backs up dir, which may be in use, to file. The file appears only
 // when it is whole and on disk, and replaces nothing but an earlier backup.
 func Create(ctx context.Context, dir, file string, now time.Time, progress Progress) (Manifest, error) {
-	m := Manifest{Format: format, CreatedAt: now.UTC()}
 	if err := store.RequireSQLite(dir); err != nil {
-		return m, err
+		return Manifest{}, err
 	}
 	if info, err := os.Stat(file); err == nil && (!info.Mode().IsRegular() || (info.Size() > 0 && !isBackup(file))) {
-		return m, fmt.Errorf("%s exists and is not a backup; choose another file name", file)
+		return Manifest{}, fmt.Errorf("%s exists and is not a backup; choose another file name", file)
 	}
-	work, err := os.MkdirTemp(filepath.Dir(file), store.WorkPrefix)
+	removeAbandoned(dir)
+	work, removeWork, err := newWorkDir(filepath.Dir(file))
 	if err != nil {
-		return m, fmt.Errorf("cannot write beside %s: %w", file, err)
+		return Manifest{}, fmt.Errorf("cannot write beside %s: %w", file, err)
 	}
-	defer os.RemoveAll(work)
+	defer removeWork()
 
-	snapshot := filepath.Join(work, store.SQLiteFile)
-	if err := store.Snapshot(ctx, dir, snapshot); err != nil {
-		return m, fmt.Errorf("cannot take a snapshot: %w", err)
-	}
-	if m.Tables, err = store.Inspect(ctx, snapshot); err != nil {
-		return m, fmt.Errorf("the snapshot fails its check: %w", err)
-	}
-	info, err := os.Stat(snapshot)
+	m, entries, err := collect(ctx, dir, work, now)
 	if err != nil {
 		return m, err
 	}
-	others, err := otherFiles(dir)
-	if err != nil {
-		return m, err
-	}
-	m.Files = len(others)
-
 	archive := filepath.Join(work, "archive")
-	entries := append([]entry{{name: store.SQLiteFile, path: snapshot, size: info.Size()}}, others...)
 	if err := writeFile(archive, func(w io.Writer) error { return writeArchive(ctx, w, m, entries, progress) }); err != nil {
 		return m, err
 	}
 	return m, moveIntoPlace(archive, file)
+}
+
+// Stream is Create for a pipe. Meanwhile the snapshot is kept in dir.
+func Stream(ctx context.Context, dir string, to io.Writer, now time.Time, progress Progress) (Manifest, error) {
+	if err := store.RequireSQLite(dir); err != nil {
+		return Manifest{}, err
+	}
+	work, removeWork, err := newWorkDir(dir)
+	if err != nil {
+		return Manifest{}, fmt.Errorf("cannot write a snapshot in %s: %w", dir, err)
+	}
+	defer removeWork()
+
+	m, entries, err := collect(ctx, dir, work, now)
+	if err != nil {
+		return m, err
+	}
+	buffered := bufio.NewWriterSize(to, 1<<20)
+	if err := writeArchive(ctx, buffered, m, entries, progress); err != nil {
+		return m, err
+	}
+	return m, buffered.Flush()
+}
+
+// collect puts a checked snapshot in work, and lists all that the backup is to hold.
+func collect(ctx context.Context, dir, work string, now time.Time) (m Manifest, entries []entry, err error) {
+	m = Manifest{Format: format, CreatedAt: now.UTC()}
+	snapshot := filepath.Join(work, store.SQLiteFile)
+	if err := store.Snapshot(ctx, dir, snapshot); err != nil {
+		return m, nil, fmt.Errorf("cannot take a snapshot: %w", err)
+	}
+	if m.Tables, err = store.Inspect(ctx, snapshot); err != nil {
+		return m, nil, fmt.Errorf("the snapshot fails its check: %w", err)
+	}
+	info, err := os.Stat(snapshot)
+	if err != nil {
+		return m, nil, err
+	}
+	others, err := otherFiles(dir)
+	m.Files = len(others)
+	return m, append([]entry{{name: store.SQLiteFile, path: snapshot, size: info.Size()}}, others...), err
 }
 
 // otherFiles lists the folder's files, apart from the live database and backups.

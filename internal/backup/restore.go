@@ -14,44 +14,56 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/formsieve/formsieve/internal/dirlock"
 	"github.com/formsieve/formsieve/internal/store"
 )
 
 // Restore unpacks a backup into dir. It overwrites nothing, and puts nothing in
 // place until the whole backup has passed its checks.
-func Restore(ctx context.Context, file, dir string, progress Progress) (m Manifest, err error) {
-	// A write-ahead log left by another database would be replayed into this one.
-	if err := refuseExisting(dir, store.SQLiteFile, store.SQLiteFile+"-wal", store.SQLiteFile+"-journal"); err != nil {
-		return m, err
-	}
+func Restore(ctx context.Context, file, dir string, progress Progress) (Manifest, error) {
 	source, err := os.Open(file)
 	if err != nil {
-		return m, err
+		return Manifest{}, err
 	}
 	defer source.Close()
 	info, err := source.Stat()
 	if err != nil {
+		return Manifest{}, err
+	}
+	return restore(ctx, io.TeeReader(source, &meter{ctx: ctx, progress: progress, total: info.Size()}), file, dir)
+}
+
+// RestoreStream is Restore for a pipe, whose size is not known.
+func RestoreStream(ctx context.Context, source io.Reader, dir string) (Manifest, error) {
+	return restore(ctx, io.TeeReader(source, &meter{ctx: ctx, progress: func(int64, int64) {}}), "the input", dir)
+}
+
+func restore(ctx context.Context, source io.Reader, sourceName, dir string) (m Manifest, err error) {
+	// A write-ahead log left by another database would be replayed into this one.
+	if err := refuseExisting(dir, store.SQLiteFile, store.SQLiteFile+"-wal", store.SQLiteFile+"-journal"); err != nil {
 		return m, err
 	}
-
+	if inUse, _ := dirlock.IsHeld(dir); inUse {
+		return m, fmt.Errorf("%s is in use by a running server, which would not see what is restored; stop it first", dir)
+	}
 	if _, missing := os.Stat(dir); missing != nil {
 		defer os.Remove(dir) // takes it away only if it stays empty
 	}
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return m, err
 	}
-	work, err := os.MkdirTemp(dir, store.WorkPrefix)
+	work, removeWork, err := newWorkDir(dir)
 	if err != nil {
 		return m, err
 	}
-	defer os.RemoveAll(work)
+	defer removeWork()
 
-	m, names, err := unpack(io.TeeReader(source, &meter{ctx: ctx, progress: progress, total: info.Size()}), work)
+	m, names, err := unpack(source, work)
 	if err == nil {
 		err = verify(ctx, m, work, names)
 	}
 	if err != nil {
-		return m, explain(file, err)
+		return m, explain(sourceName, err)
 	}
 	if err := refuseExisting(dir, names...); err != nil {
 		return m, err

@@ -54,6 +54,9 @@ func (s *Store) Ready(ctx context.Context) error {
 	defer cancel()
 	_, err = change(ctx, s.write,
 		"INSERT INTO meta (name, value) VALUES ('write_probe', $1) ON CONFLICT (name) DO UPDATE SET value = excluded.value", filler)
+	if err == nil {
+		err = s.checkFile()
+	}
 	h.record(err)
 	return err
 }

@@ -26,6 +26,12 @@ func (e NewerSchemaError) Error() string {
 		"upgrade formsieve, or restore a backup that this version made", e.Found, e.Known)
 }
 
+// Migration is an upgrade of the schema.
+type Migration struct {
+	From, To int64
+	Took     time.Duration
+}
+
 // migrate brings the schema up to date. Each migration is one transaction, so
 // the loser of two processes that start together fails cleanly and tries again.
 func (s *Store) migrate(ctx context.Context) error {
@@ -57,7 +63,11 @@ func (s *Store) migrateOnce(ctx context.Context) error {
 	if err := refuseNewer(found, migrations); err != nil {
 		return err
 	}
-	_, err = provider.Up(ctx)
+	start := time.Now()
+	applied, err := provider.Up(ctx)
+	if err == nil && found > 0 && len(applied) > 0 {
+		s.Migration = &Migration{From: found, To: applied[len(applied)-1].Source.Version, Took: time.Since(start)}
+	}
 	return err
 }
 

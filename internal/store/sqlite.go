@@ -49,6 +49,7 @@ func OpenSQLite(ctx context.Context, dir string) (*Store, error) {
 		return nil, err
 	}
 	s := &Store{read: read, write: write, dialect: d, dir: dir, fileTurn: make(chan struct{}, 1)}
+	s.file, _ = os.Stat(path) // if it is missing, migrating fails
 	err = s.migrate(ctx)
 	for _, b := range bulks {
 		if err == nil {

@@ -7,6 +7,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"os"
 	"time"
 
 	"github.com/pressly/goose/v3"
@@ -28,6 +29,11 @@ type Store struct {
 	fileTurn    chan struct{}
 	// dir is the data folder, or "" on PostgreSQL.
 	dir string
+	// file is the database file that was opened, or nil on PostgreSQL.
+	file os.FileInfo
+
+	// Migration is set if opening upgraded an existing store.
+	Migration *Migration
 
 	// OnCommit, if set before the first post, hears of each commit of posts.
 	OnCommit func(posts int, took time.Duration)
@@ -69,7 +75,10 @@ func (s *Store) transact(ctx context.Context, work func(*sql.Tx) error) error {
 	if err := work(tx); err != nil {
 		return err
 	}
-	return tx.Commit()
+	if err := tx.Commit(); err != nil {
+		return err
+	}
+	return s.checkFile()
 }
 
 type executor interface {

@@ -22,10 +22,11 @@ func unzip(t *testing.T, reply testkit.Reply) *zip.Reader {
 func TestThePrivacyArchiveHasTheAttachments(t *testing.T) {
 	o := newOffice(t)
 	id := o.upload(testkit.TextPart("email", "ann@example.org"), testkit.FilePart("cv", "my: cv?.pdf", "walnut")).ID
+	owner := o.owner()
 	path := "files/" + id + "/1-my_ cv_.pdf"
 	for name, reply := range map[string]testkit.Reply{
 		"the API":       o.API("POST", "/privacy/archive", `{"email":"ann@example.org"}`),
-		"the dashboard": o.owner().Press("/dashboard/privacy/archive", "email", "ann@example.org", "listed", "yes", "id", id),
+		"the dashboard": owner.Press("/dashboard/privacy/archive", "email", "ann@example.org", "listed", "yes", "id", id),
 	} {
 		archive := unzip(t, reply)
 		content, err := fs.ReadFile(archive, path)

@@ -1,0 +1,40 @@
+package store
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+func TestNothingIsAcknowledgedOnceTheDatabaseFileIsGone(t *testing.T) {
+	cases := map[string]func(dir, file string) error{
+		"the folder is removed": func(dir, _ string) error { return os.RemoveAll(dir) },
+		"the log is removed":    func(_, file string) error { return os.Remove(file + "-wal") },
+		"the file is replaced": func(dir, file string) error {
+			other := filepath.Join(dir, "other")
+			if err := Snapshot(t.Context(), dir, other); err != nil {
+				return err
+			}
+			return os.Rename(other, file)
+		},
+	}
+	for name, damage := range cases {
+		t.Run(name, func(t *testing.T) {
+			dir := t.TempDir()
+			s := must(OpenSQLite(t.Context(), dir))
+			defer s.Close()
+			must(s.AddPost(Submission{ID: "before", FormID: "f", Status: Inbox}))
+			if err := damage(dir, filepath.Join(dir, SQLiteFile)); err != nil {
+				t.Fatal(err)
+			}
+			_, err := s.AddPost(Submission{ID: "after", FormID: "f", Status: Inbox})
+			if err == nil || !strings.Contains(err.Error(), "removed or replaced") {
+				t.Errorf("storing gave %v", err)
+			}
+			if s.Ready(t.Context()) == nil {
+				t.Error("the store says that it is ready")
+			}
+		})
+	}
+}
