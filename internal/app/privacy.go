@@ -3,6 +3,7 @@ package app
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"slices"
 	"time"
 
@@ -52,6 +53,24 @@ func (d Dossier) Only(ids []string) Dossier {
 	return d
 }
 
+// searchDeadline bounds a search through all that a workspace holds.
+const searchDeadline = 10 * time.Minute
+
+// withSearchDeadline replaces a request's deadline, which is too short for millions of
+// submissions. The search still ends if its caller hangs up in time.
+func withSearchDeadline(request context.Context) (context.Context, context.CancelFunc) {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(request), searchDeadline)
+	stop := context.AfterFunc(request, func() {
+		if errors.Is(request.Err(), context.Canceled) {
+			cancel()
+		}
+	})
+	return ctx, func() {
+		stop()
+		cancel()
+	}
+}
+
 // Find reads every submission and delivery of the workspace for those that hold
 // an email address, as their sender's or anywhere else.
 func (w Workspace) Find(ctx context.Context, email string) (Dossier, error) {
@@ -60,6 +79,8 @@ func (w Workspace) Find(ctx context.Context, email string) (Dossier, error) {
 	if problems != nil {
 		return d, invalidError(problems)
 	}
+	ctx, cancel := withSearchDeadline(ctx)
+	defer cancel()
 	forms, err := w.AllForms(ctx)
 	if err != nil {
 		return d, err
@@ -147,6 +168,8 @@ func (w Workspace) findDeliveries(ctx context.Context, formID string, address me
 // and returns that. Unless confirmed is nil, it takes only the records with those
 // ids, and so nothing that has come since the owner looked.
 func (w Workspace) Erase(ctx context.Context, email string, confirmed []string) (Dossier, error) {
+	ctx, cancel := withSearchDeadline(ctx)
+	defer cancel()
 	d, err := w.Find(ctx, email)
 	if err != nil {
 		return d, err

@@ -18,6 +18,8 @@ import (
 // Address matches an email address, but not within a longer one.
 type Address struct {
 	whole *regexp.Regexp
+	// name is the part up to the @, in lower case. Looking for it first spares most texts the pattern.
+	name string
 }
 
 // Of takes a well-formed email address.
@@ -37,7 +39,7 @@ func Of(email string) Address {
 		after  = `($|[^` + letter + `.-]|[.-]($|[^` + letter + `]))`
 	)
 	spellings := regexp.QuoteMeta(email[:at]) + `(` + strings.Join(slices.Compact(domains), "|") + `)`
-	return Address{regexp.MustCompile(`(?i)` + before + spellings + after)}
+	return Address{whole: regexp.MustCompile(`(?i)` + before + spellings + after), name: strings.ToLower(email[:at])}
 }
 
 // In ignores case, invisible characters and full-width forms. It also reads
@@ -45,7 +47,7 @@ func Of(email string) Address {
 func (a Address) In(text string) bool {
 	const encodings = 2
 	for range encodings + 1 {
-		if strings.ContainsAny(text, "@＠") && a.nearAnyAt(width.Fold.String(invisible.Strip(text))) {
+		if strings.ContainsAny(text, "@＠") && a.matches(width.Fold.String(invisible.Strip(text))) {
 			return true
 		}
 		if !strings.Contains(text, "%") {
@@ -56,12 +58,8 @@ func (a Address) In(text string) bool {
 	return false
 }
 
-// nearAnyAt skips the text before the first @ and after the last, since matching is slow.
-func (a Address) nearAnyAt(text string) bool {
-	const reach = 1024 // more than the longest name or domain
-	first := strings.IndexByte(text, '@')
-	last := strings.LastIndexByte(text, '@')
-	return a.whole.MatchString(text[max(first-reach, 0):min(last+reach, len(text))])
+func (a Address) matches(text string) bool {
+	return strings.Contains(strings.ToLower(text), a.name) && a.whole.MatchString(text)
 }
 
 // InJSON looks at each string of a document, whose escapes would hide a character such as &.
