@@ -34,7 +34,7 @@ func TestAnUnprovenAccountGivesWayToTheAddressOwner(t *testing.T) {
 
 	const ownPassword = "her own three words"
 	shown, mailed := o.invite(owner, colleague)
-	o.Do("POST", shown, credentials("", ownPassword)).Expect(422, "already has an account")
+	o.Do("POST", shown, credentials("", ownPassword)).Expect(422, "Already has an account")
 	o.Do("GET", mailed, "").Expect(200, "finishing removes that account")
 	joined := o.Entered(o.Do("POST", mailed, credentials("", ownPassword)))
 	page := joined.Open("/dashboard/workspace").Expect(200, ownerEmail)
@@ -43,7 +43,7 @@ func TestAnUnprovenAccountGivesWayToTheAddressOwner(t *testing.T) {
 	o.Do("POST", "/login", credentials(colleague, testkit.Password)).Expect(401)
 
 	_, mailed = o.invite(stranger, colleague)
-	o.Do("POST", mailed, credentials("", testkit.Password)).Expect(422, "already has an account")
+	o.Do("POST", mailed, credentials("", testkit.Password)).Expect(422, "Already has an account")
 }
 
 func TestNoInvitationLetsARemovedMemberBackIn(t *testing.T) {
