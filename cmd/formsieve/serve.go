@@ -83,7 +83,8 @@ func (c *serveCommand) Run(ctx context.Context) (err error) {
 	if err := a.Recall(ctx); err != nil {
 		return err
 	}
-	return c.serve(ctx, a, webConfig, append(jobs, a.KeepSweeping, a.KeepRecalling, a.KeepMonitoring, a.KeepAskingLLM, a.Outbox.Run))
+	a.PrepareDisk(ctx)
+	return c.serve(ctx, a, webConfig, append(jobs, a.KeepSweeping, a.KeepTendingDisk, a.KeepRecalling, a.KeepMonitoring, a.KeepAskingLLM, a.Outbox.Run))
 }
 
 func (c *serveCommand) serve(ctx context.Context, a *app.App, config web.Config, jobs []func(context.Context)) error {

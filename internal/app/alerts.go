@@ -71,7 +71,7 @@ func (a *App) watchPosts(ctx context.Context, form *Form) error {
 // watchRules looks for a broken page: one rule holding the newest posts of many senders.
 func (a *App) watchRules(ctx context.Context, form *Form, posts, delivered int64) error {
 	everywhere := store.Filter{Statuses: store.Folders(), Since: a.Now().Add(-historyDays * day)}
-	newest, err := a.Store.Submissions(ctx, form.ID, everywhere, store.Cursor{}, maxStreak)
+	newest, err := a.Store.Assessments(ctx, form.ID, everywhere, maxStreak)
 	if err != nil {
 		return err
 	}

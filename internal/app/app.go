@@ -99,6 +99,7 @@ func New(ctx context.Context, c Config) (*App, error) {
 	}
 
 	c.Store.OnCommit = c.Metrics.Commit
+	c.Store.Now = c.Now
 	a := &App{Config: c, forms: newFormCache(), dominance: dominance{streaks: map[string]*streak{}}}
 	a.Outbox, a.mailSlots = a.newOutbox(), make(chan struct{}, mailConnections)
 	a.confirmationSlots, a.hashSlots = make(chan struct{}, confirmationLanes), make(chan struct{}, hashesAtOnce)

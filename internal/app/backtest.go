@@ -107,7 +107,8 @@ func (b *Backtest) add(ctx context.Context, sub store.Submission, current, propo
 	}
 	if b.Changed++; b.Changed <= MaxBacktestChanges {
 		summary := Summarize(sub)
-		sub.Fields = nil // they can be large
+		sub.Fields = nil // these two can be large
+		sub.Evidence = nil
 		b.Changes = append(b.Changes, Change{Submission: sub, Summary: summary, From: from, To: to})
 	}
 	if isHeld(to) && !isHeld(from) {

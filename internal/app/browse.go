@@ -7,9 +7,6 @@ import (
 	"github.com/formsieve/formsieve/internal/store"
 )
 
-// searchStride is how many posts of a folder a search reads in one query.
-const searchStride = 4000
-
 // Page is a part of a folder.
 type Page struct {
 	Posts []store.Submission
@@ -19,30 +16,28 @@ type Page struct {
 	Unfinished bool
 }
 
-// Browse is Submissions for a person who waits: once a search has taken its
+// Browse lists excerpts for a person who waits: once a search has taken its
 // patience, it returns what it has found so far.
-func (w Workspace) Browse(ctx context.Context, form *Form, filter store.Filter, after store.Cursor, limit int, patience time.Duration) (page Page, err error) {
-	for start := time.Now(); ; {
-		stride, horizon := filter, time.Time{}
-		if filter.Scans() {
-			if horizon, err = w.app.Store.Horizon(ctx, form.ID, filter, after, searchStride); err != nil {
-				return page, w.app.failure(err, "")
-			}
-		}
-		if !horizon.IsZero() {
-			stride.Since = horizon
-		}
-		found, err := w.app.Store.Submissions(ctx, form.ID, stride, after, limit+1-len(page.Posts))
-		if page.Posts = append(page.Posts, found...); len(page.Posts) > limit {
-			return Page{Posts: page.Posts[:limit], Next: page.Posts[limit-1].Cursor()}, nil
-		}
-		if err != nil || horizon.IsZero() {
-			return page, w.app.failure(err, "")
-		}
-		if after = store.Before(horizon); time.Since(start) >= patience {
-			return Page{Posts: page.Posts, Next: after, Unfinished: true}, nil
-		}
+func (w Workspace) Browse(ctx context.Context, form *Form, filter store.Filter, after store.Cursor, limit int, patience time.Duration) (Page, error) {
+	list, err := w.app.Store.Excerpts(ctx, form.ID, filter, after, limit, time.Now().Add(patience))
+	return Page{Posts: list.Submissions, Next: list.Next, Unfinished: list.Unfinished}, w.app.failure(err, "")
+}
+
+// Newest returns an excerpt of the newest submission in some folders, if they have any.
+func (w Workspace) Newest(ctx context.Context, form *Form, folders ...store.Status) ([]store.Submission, error) {
+	list, err := w.app.Store.Submissions(ctx, form.ID, store.Filter{Statuses: folders}, store.Cursor{}, 1)
+	return list, w.app.failure(err, "")
+}
+
+// Begin waits until the workspace may make another request, and returns a context
+// under which its reads stay within the workspace's share of the database's
+// connections and of memory. Call end once the reply has been written.
+func (w Workspace) Begin(ctx context.Context) (limited context.Context, end func(), err error) {
+	limited, end, err = w.app.Store.ForOwner(ctx, w.id)
+	if err != nil {
+		return nil, nil, &Error{Code: Unavailable, RetryAfter: 5 * time.Second, Message: "Too many requests are under way. Please try again shortly."}
 	}
+	return limited, end, nil
 }
 
 // Count counts a form's posts, up to a limit.

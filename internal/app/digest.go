@@ -46,8 +46,8 @@ func (a *App) queueDigest(ctx context.Context, form *Form, morning time.Time) er
 	return a.tell(ctx, form, kindDigest, once, b)
 }
 
-func (a *App) quarantined(ctx context.Context, form *Form, b bulletin, limit int) ([]store.Submission, error) {
-	return a.Store.Submissions(ctx, form.ID, store.Filter{Statuses: []store.Status{store.Quarantine}, Since: b.Since, Until: b.Until}, store.Cursor{}, limit)
+func (a *App) quarantined(ctx context.Context, form *Form, b bulletin, limit int) ([]store.Assessment, error) {
+	return a.Store.Assessments(ctx, form.ID, store.Filter{Statuses: []store.Status{store.Quarantine}, Since: b.Since, Until: b.Until}, limit)
 }
 
 func (a *App) digestNotice(ctx context.Context, form *Form, b bulletin) (n deliver.Notice, err error) {
@@ -66,10 +66,18 @@ func (a *App) digestNotice(ctx context.Context, form *Form, b bulletin) (n deliv
 	if len(held) > digestSize {
 		n.Intro = append(n.Intro, fmt.Sprintf("Only %d are listed. The rest wait in quarantine too.", digestSize))
 	}
-	slices.SortStableFunc(held, func(a, b store.Submission) int { return a.Report.TotalScore - b.Report.TotalScore })
-	for _, sub := range held[:min(len(held), digestSize)] {
+	slices.SortStableFunc(held, func(a, b store.Assessment) int { return a.Report.TotalScore - b.Report.TotalScore })
+	for _, listed := range held[:min(len(held), digestSize)] {
+		// One at a time, since each may be large.
+		sub, err := a.Store.Submission(ctx, form.ID, listed.ID)
+		if errors.Is(err, store.ErrNotFound) {
+			continue
+		}
+		if err != nil {
+			return n, a.sendFailure(err)
+		}
 		var values []string
-		for _, item := range Items(sub, nil) {
+		for _, item := range Items(sub.Excerpt(), nil) {
 			values = append(values, deliver.OneLine(item.Value, 200))
 		}
 		n.Items = append(n.Items, deliver.Item{

@@ -48,11 +48,15 @@ const (
 	formLife       = time.Second
 	maxCachedForms = 10_000
 	lookupDeadline = 3 * time.Second
+	// reloadPatience is how long a visitor waits for a form that is known already.
+	reloadPatience = 250 * time.Millisecond
 )
 
 type formCache struct {
 	// named is by slug or id, and holds nil for a name that no form has.
 	named *otter.Cache[string, *Form]
+	// stale has the forms of named for longer, to serve while one cannot be reloaded.
+	stale *otter.Cache[string, *Form]
 	// compiled is by id. It saves compiling an unchanged policy every second.
 	compiled *otter.Cache[string, *Form]
 }
@@ -62,6 +66,7 @@ func newFormCache() *formCache {
 		named: otter.Must(&otter.Options[string, *Form]{
 			MaximumSize: maxCachedForms, ExpiryCalculator: otter.ExpiryWriting[string, *Form](formLife),
 		}),
+		stale:    otter.Must(&otter.Options[string, *Form]{MaximumSize: maxCachedForms}),
 		compiled: otter.Must(&otter.Options[string, *Form]{MaximumSize: maxCachedForms}),
 	}
 }
@@ -69,6 +74,7 @@ func newFormCache() *formCache {
 func (c *formCache) forget(names ...string) {
 	for _, name := range names {
 		c.named.Invalidate(name)
+		c.stale.Invalidate(name)
 	}
 }
 
@@ -78,7 +84,8 @@ func (a *App) PublicForm(ctx context.Context, name string) (*Form, error) {
 	form, known := a.forms.named.GetIfPresent(name)
 	if !known && slugShape.MatchString(name) {
 		var err error
-		if form, err = a.forms.named.Get(ctx, name, otter.LoaderFunc[string, *Form](a.loadForm)); err != nil {
+		form, err = a.reloadForm(ctx, name)
+		if err != nil {
 			return nil, a.failure(err, "form")
 		}
 	}
@@ -100,18 +107,47 @@ func (w Workspace) cachedForm(ctx context.Context, name string) (*Form, error) {
 	return w.Form(ctx, name) // another node may have made it just now
 }
 
+// reloadForm reads a form from the store. If that is slow or fails, it returns the
+// form as it was last read, and the reading goes on for the requests that follow.
+func (a *App) reloadForm(ctx context.Context, name string) (*Form, error) {
+	loader := otter.LoaderFunc[string, *Form](a.loadForm)
+	stale, known := a.forms.stale.GetIfPresent(name)
+	if !known {
+		return a.forms.named.Get(ctx, name, loader)
+	}
+	reloaded := make(chan *Form, 1)
+	go func() {
+		form, err := a.forms.named.Get(ctx, name, loader)
+		if a.failure(err, "form") != nil { // logged
+			form = stale
+		}
+		reloaded <- form
+	}()
+	select {
+	case form := <-reloaded:
+		return form, nil
+	case <-time.After(reloadPatience):
+		return stale, nil
+	}
+}
+
 // loadForm serves every request that waits for it, so one that gives up must not cancel it.
 func (a *App) loadForm(ctx context.Context, name string) (form *Form, err error) {
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), lookupDeadline)
+	ctx, cancel := context.WithTimeout(store.ForIntake(context.WithoutCancel(ctx)), lookupDeadline)
 	defer cancel()
 	stored, err := a.Store.Form(ctx, name)
 	if errors.Is(err, store.ErrNotFound) {
+		a.forms.stale.Invalidate(name)
 		return form, nil
 	}
 	if err != nil {
 		return nil, err
 	}
-	return a.compile(stored)
+	form, err = a.compile(stored)
+	if err == nil {
+		a.forms.stale.Set(name, form)
+	}
+	return form, err
 }
 
 func (a *App) compile(stored store.Form) (*Form, error) {

@@ -59,7 +59,7 @@ func (a *App) monitor(ctx context.Context, stored store.Form) error {
 		err = errors.Join(err, a.queueWeekly(ctx, form, morning))
 	}
 	if wants.Alerts {
-		err = errors.Join(err, a.watchPosts(ctx, form))
+		err = errors.Join(err, a.watchPosts(ctx, form), a.watchDisk(ctx, form))
 	}
 	return err
 }

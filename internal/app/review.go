@@ -6,14 +6,14 @@ import (
 	"github.com/formsieve/formsieve/internal/store"
 )
 
-// Submissions lists a page of a form's submissions, newest first.
-func (w Workspace) Submissions(ctx context.Context, form string, filter store.Filter, after store.Cursor, limit int) ([]store.Submission, error) {
+// Submissions lists a page of a form's submissions, newest first. It is short if they are large.
+func (w Workspace) Submissions(ctx context.Context, form string, filter store.Filter, after store.Cursor, limit int) (store.Page, error) {
 	f, err := w.storedForm(ctx, form)
 	if err != nil {
-		return nil, err
+		return store.Page{}, err
 	}
-	list, err := w.app.Store.Submissions(ctx, f.ID, filter, after, limit)
-	return list, w.app.failure(err, "")
+	page, err := w.app.Store.Page(ctx, f.ID, filter, after, limit)
+	return page, w.app.failure(err, "")
 }
 
 // Submission finds one submission.

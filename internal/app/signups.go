@@ -90,17 +90,19 @@ func (w Workspace) Signup(ctx context.Context, id string) (Signup, error) {
 	return shown[0], err
 }
 
-// Signups lists a page of a form's signups, newest first.
-func (w Workspace) Signups(ctx context.Context, formName string, stage store.Stage, after store.Cursor, limit int) ([]Signup, error) {
+// Signups lists a page of a form's signups, newest first. It is short if they
+// are large. next is the zero cursor on the last page.
+func (w Workspace) Signups(ctx context.Context, formName string, stage store.Stage, after store.Cursor, limit int) (list []Signup, next store.Cursor, err error) {
 	f, err := w.storedForm(ctx, formName)
 	if err != nil {
-		return nil, err
+		return nil, next, err
 	}
-	subs, err := w.app.Store.Signups(ctx, f.ID, stage, after, limit)
+	page, err := w.app.Store.Signups(ctx, f.ID, stage, after, limit)
 	if err != nil {
-		return nil, w.app.failure(err, "")
+		return nil, next, w.app.failure(err, "")
 	}
-	return w.ShowSignups(ctx, f.ID, subs...)
+	list, err = w.ShowSignups(ctx, f.ID, page.Submissions...)
+	return list, page.Next, err
 }
 
 // editSignup applies an edit, which may be nil, and then what time has done. An expired signup is not found.

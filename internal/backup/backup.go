@@ -138,7 +138,7 @@ func otherFiles(dir string) (entries []entry, err error) {
 
 func isDatabase(name string) bool {
 	suffix, ok := strings.CutPrefix(name, store.SQLiteFile)
-	return ok && (suffix == "" || suffix == "-wal" || suffix == "-shm" || suffix == "-journal")
+	return ok && (name == store.ReserveFile || suffix == "" || suffix == "-wal" || suffix == "-shm" || suffix == "-journal")
 }
 
 func isBackup(path string) bool {

@@ -7,12 +7,13 @@ import (
 	"fmt"
 	"io"
 	"strconv"
+	"strings"
 )
 
 // ParseJSON reads a JSON object within the limits. Its errors are sentences
 // for the sender.
 func ParseJSON(data []byte) (List, error) {
-	d := newDecoder(data, MaxDepth, new(Budget))
+	d := newDecoder(bytes.NewReader(data), MaxDepth, new(Budget))
 	root, err := d.value(0, 1)
 	if _, isLimit := errors.AsType[LimitError](err); isLimit {
 		return nil, err
@@ -37,7 +38,7 @@ func (e syntaxError) Error() string { return string(e) }
 
 // Decode reads what [List.Encode] wrote.
 func Decode(stored string) (List, error) {
-	root, err := newDecoder([]byte(stored), MaxDepth+1, nil).value(0, 1)
+	root, err := newDecoder(strings.NewReader(stored), MaxDepth+1, nil).value(0, 1)
 	if err != nil {
 		return nil, fmt.Errorf("stored fields: %w", err)
 	}
@@ -59,8 +60,8 @@ type decoder struct {
 	budget   *Budget // nil for no limits
 }
 
-func newDecoder(data []byte, maxDepth int, budget *Budget) decoder {
-	d := decoder{Decoder: json.NewDecoder(bytes.NewReader(data)), maxDepth: maxDepth, budget: budget}
+func newDecoder(source io.Reader, maxDepth int, budget *Budget) decoder {
+	d := decoder{Decoder: json.NewDecoder(source), maxDepth: maxDepth, budget: budget}
 	d.UseNumber()
 	return d
 }

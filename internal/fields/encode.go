@@ -1,6 +1,9 @@
 package fields
 
-import "encoding/json"
+import (
+	"slices"
+	"unicode/utf8"
+)
 
 // Encode writes the list for storage, as JSON pairs: [["day","mon"],["day","thu"]].
 // Pairs keep the order even where the repeats of two names alternate.
@@ -61,20 +64,39 @@ func comma(b []byte, index int) []byte {
 	return b
 }
 
+// appendString quotes s with only the escapes that JSON needs. Escaping HTML's
+// characters too would make a text of them six times as long. An encoder that
+// wants that still does it to the result of [List.MarshalJSON].
 func appendString(b []byte, s string) []byte {
-	if isPlain(s) {
-		return append(append(append(b, '"'), s...), '"')
+	const hexDigits = "0123456789abcdef"
+	if !utf8.ValidString(s) {
+		s = string([]rune(s)) // each bad byte becomes U+FFFD
 	}
-	quoted, _ := json.Marshal(s) // a string always encodes
-	return append(b, quoted...)
-}
-
-// isPlain says that encoding/json would escape nothing in s.
-func isPlain(s string) bool {
+	b = append(slices.Grow(b, quotedLength(s)), '"')
 	for _, c := range []byte(s) {
-		if c < ' ' || c > '~' || c == '"' || c == '\\' || c == '<' || c == '>' || c == '&' {
-			return false
+		switch {
+		case c >= ' ' && c != '"' && c != '\\':
+			b = append(b, c)
+		case shortEscapes[c] != 0:
+			b = append(b, '\\', shortEscapes[c])
+		default:
+			b = append(b, '\\', 'u', '0', '0', hexDigits[c>>4], hexDigits[c&0xF])
 		}
 	}
-	return true
+	return append(b, '"')
+}
+
+var shortEscapes = [256]byte{'"': '"', '\\': '\\', '\b': 'b', '\f': 'f', '\n': 'n', '\r': 'r', '\t': 't'}
+
+// quotedLength lets a long value be written without growing its buffer again and again.
+func quotedLength(s string) int {
+	n := len(s) + len(`""]]`)
+	for _, c := range []byte(s) {
+		if shortEscapes[c] != 0 {
+			n += len(`\`)
+		} else if c < ' ' {
+			n += len(`\u000`)
+		}
+	}
+	return n
 }

@@ -11,7 +11,7 @@ type bulk struct {
 var (
 	bulkPosts = &bulk{
 		table:      "submissions",
-		columns:    "id, form_id, created_at, status, status_at, tags, ip, user_agent, referrer, search, data, files, analysis, category, evidence, proof, digest",
+		columns:    "id, form_id, created_at, status, status_at, tags, ip, user_agent, referrer, search, data, files, analysis, category, evidence, proof, digest, unpacked_bytes",
 		onConflict: "(id) DO NOTHING",
 	}
 	bulkCounts = &bulk{
@@ -46,6 +46,15 @@ type row []any
 func (r row) key() string {
 	key, _ := r[0].(string)
 	return key
+}
+
+// size is the bytes of its text.
+func (r row) size() (n int64) {
+	for _, value := range r {
+		text, _ := value.(string)
+		n += int64(len(text))
+	}
+	return n
 }
 
 // load is the rows for one bulk.

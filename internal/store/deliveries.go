@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"encoding/json"
+	"strings"
 	"time"
 )
 
@@ -90,7 +91,7 @@ type DeliveryFilter struct {
 	InTrouble bool
 }
 
-// Deliveries lists a page, newest first.
+// Deliveries lists a page, newest first. It leaves out the payloads, since a signup's can be large.
 func (s *Store) Deliveries(ctx context.Context, formID string, filter DeliveryFilter, after Cursor, limit int) ([]Delivery, error) {
 	var args arguments
 	from := "deliveries"
@@ -98,7 +99,8 @@ func (s *Store) Deliveries(ctx context.Context, formID string, filter DeliveryFi
 		// The LIMIT keeps the planner on the primary key.
 		from = "(SELECT * FROM deliveries WHERE id > " + args.add(id) + " AND id < " + args.add(id+"~") + " AND submission_id = $1 LIMIT 1000) AS own"
 	}
-	query := "SELECT " + deliveryColumns + " FROM " + from + " WHERE form_id = " + args.add(formID) + args.after(after)
+	columns := strings.Replace(deliveryColumns, "payload", "''", 1)
+	query := "SELECT " + columns + " FROM " + from + " WHERE form_id = " + args.add(formID) + args.after(after)
 	if filter.State != "" {
 		query += " AND state = " + args.add(string(filter.State))
 	}

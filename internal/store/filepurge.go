@@ -50,7 +50,7 @@ func (s *Store) purgeFiles(ctx context.Context, condition string, args ...any) (
 // purgeSome deletes a few parts of a file, and with the last of them the file.
 func (s *Store) purgeSome(ctx context.Context, key string) (more bool, err error) {
 	const parts = 4
-	err = s.transact(ctx, func(tx *sql.Tx) error {
+	err = s.commitDeletion(ctx, parts*partBytes, func(tx *sql.Tx) error {
 		n, err := change(ctx, tx, `DELETE FROM attachment_parts WHERE attachment_id = $1
 			AND start IN (SELECT start FROM attachment_parts WHERE attachment_id = $1 ORDER BY start LIMIT $2)`, key, parts)
 		if more = n == parts; more || err != nil {

@@ -59,12 +59,16 @@ func (s *Store) AddFile(ctx context.Context, post *Submission, content io.Reader
 		return "", err
 	}
 	for start := int64(0); start < size && err == nil; start += partBytes {
+		err = s.ensureRoom(ctx, min(partBytes, size-start))
+		if err != nil {
+			break
+		}
 		err = s.inTurn(ctx, func() error {
 			part := make([]byte, min(partBytes, size-start))
 			if _, err := io.ReadFull(content, part); err != nil {
 				return err
 			}
-			_, err := change(ctx, s.write, "INSERT INTO attachment_parts (attachment_id, start, content) VALUES ($1, $2, $3)", key, start, part)
+			_, err := change(ctx, s.intakeWrite, "INSERT INTO attachment_parts (attachment_id, start, content) VALUES ($1, $2, $3)", key, start, part)
 			return err
 		})
 	}

@@ -3,7 +3,6 @@ package store
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"strings"
 	"time"
 )
@@ -60,53 +59,9 @@ func (a *arguments) newest(columns, formID string, f Filter, after Cursor, limit
 	return strings.Join(scans, " UNION ALL ") + order
 }
 
-// Submissions lists a page, newest first.
-func (s *Store) Submissions(ctx context.Context, formID string, filter Filter, after Cursor, limit int) ([]Submission, error) {
-	var args arguments
-	query := args.newest(submissionColumns, formID, filter, after, limit)
-	return all(ctx, s.read, scanSubmission, query, args...)
-}
-
-// Horizon returns how far back a search can go from a cursor, and read about n
-// posts of each folder. It is the zero time if fewer are left.
-func (s *Store) Horizon(ctx context.Context, formID string, f Filter, after Cursor, n int) (horizon time.Time, err error) {
-	for _, status := range f.Statuses {
-		var args arguments
-		query := "SELECT created_at FROM submissions WHERE form_id = " + args.add(formID) + " AND status = " + args.add(string(status)) +
-			args.after(after) + args.period(f) + newestFirst + "1 OFFSET " + args.add(n)
-		at, err := one(ctx, s.read, scanValue[int64], query, args...)
-		if err != nil && !errors.Is(err, ErrNotFound) {
-			return horizon, err
-		}
-		if reached := time.UnixMicro(at).UTC(); err == nil && reached.After(horizon) {
-			horizon = reached
-		}
-	}
-	return horizon, nil
-}
-
 // Count counts a filter's posts, up to a limit.
 func (s *Store) Count(ctx context.Context, formID string, f Filter, limit int) (int, error) {
 	var args arguments
 	query := "SELECT COUNT(*) FROM (" + args.newest("created_at, id", formID, f, Cursor{}, limit) + ") AS counted"
 	return one(ctx, s.read, scanValue[int], query, args...)
-}
-
-// Walk visits a filter's posts, newest first. It holds no connection while
-// visit runs, and only a few megabytes of posts.
-func (s *Store) Walk(ctx context.Context, formID string, f Filter, after Cursor, visit func(Submission) error) error {
-	const fewest, most, pageBytes = 10, 500, 4 << 20
-	for limit := fewest; ; {
-		page, err := s.Submissions(ctx, formID, f, after, limit)
-		largest := 1
-		for _, sub := range page {
-			if err == nil {
-				after, largest, err = sub.Cursor(), max(largest, sub.size), visit(sub)
-			}
-		}
-		if err != nil || len(page) < limit {
-			return err
-		}
-		limit = max(min(pageBytes/largest, 2*limit, most), fewest)
-	}
 }

@@ -96,7 +96,9 @@ func (s *Store) UpdateForm(ctx context.Context, id string, edit func(*Form) erro
 
 // DeleteForm takes a form out of sight at once. SweepDeletedForms removes its posts.
 func (s *Store) DeleteForm(ctx context.Context, id string, now time.Time) error {
-	return mustChange(ctx, s.write, ErrNotFound,
-		"UPDATE forms SET slug = NULL, name = '', settings = '{}', deleted_at = $2 WHERE id = $1 AND deleted_at IS NULL",
-		id, now.UnixMicro())
+	return s.commitErasure(ctx, func(tx *sql.Tx) error {
+		return mustChange(ctx, tx, ErrNotFound,
+			"UPDATE forms SET slug = NULL, name = '', settings = '{}', deleted_at = $2 WHERE id = $1 AND deleted_at IS NULL",
+			id, now.UnixMicro())
+	})
 }

@@ -50,10 +50,13 @@ func (s *Store) Ready(ctx context.Context) error {
 		// More pages than a post touches, so that a disk with a sliver left does not pass.
 		filler = strings.Repeat(filler, 1500)
 	}
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), probeDeadline)
+	ctx, cancel := context.WithTimeout(ForIntake(context.WithoutCancel(ctx)), probeDeadline)
 	defer cancel()
-	_, err = change(ctx, s.write,
-		"INSERT INTO meta (name, value) VALUES ('write_probe', $1) ON CONFLICT (name) DO UPDATE SET value = excluded.value", filler)
+	err = s.ensureRoom(ctx, int64(len(filler))+2*rowOverhead)
+	if err == nil {
+		_, err = change(ctx, s.intakeWrite,
+			"INSERT INTO meta (name, value) VALUES ('write_probe', $1) ON CONFLICT (name) DO UPDATE SET value = excluded.value", filler)
+	}
 	if err == nil {
 		err = s.checkFile()
 	}

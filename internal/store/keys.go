@@ -26,9 +26,9 @@ func (s *Store) AddKey(ctx context.Context, k Key) error {
 	return err
 }
 
-// KeyByHash finds a key.
+// KeyByHash finds a key. It always reads as intake, since the key may be one that scores visitors.
 func (s *Store) KeyByHash(ctx context.Context, hash string) (Key, error) {
-	return one(ctx, s.dialect.often(s.read), scanKey, selectKeys+" WHERE hash = $1", hash)
+	return one(ctx, s.dialect.often(s.read.intake), scanKey, selectKeys+" WHERE hash = $1", hash)
 }
 
 // Keys lists a workspace's keys, oldest first.

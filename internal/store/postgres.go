@@ -10,16 +10,19 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/stdlib"
 	"github.com/pressly/goose/v3"
 	"github.com/pressly/goose/v3/lock"
 )
 
-// Writes have a pool of their own, so that slow searches cannot keep posts waiting.
-const postgresReaders, postgresWriters = 8, 4
+// Visitors' writes have a pool of their own, like their reads.
+const postgresWriters, postgresIntakeWriters = 3, 4
 
 type postgres struct {
 	locker lock.SessionLocker
+	// stopWatching returns once the check for a failover has ended.
+	stopWatching func()
 }
 
 // CheckPostgresURL returns an error, without the password, if url cannot be used.
@@ -40,6 +43,9 @@ func parsePostgresURL(url string) (*pgx.ConnConfig, error) {
 		config.RuntimeParams["application_name"] = "formsieve"
 	}
 	config.RuntimeParams["client_encoding"] = "UTF8"
+	if config.ValidateConnect == nil && !strings.Contains(url, "target_session_attrs=") {
+		config.ValidateConnect = pgconn.ValidateConnectTargetSessionAttrsReadWrite
+	}
 	return config, nil
 }
 
@@ -54,15 +60,26 @@ func OpenPostgres(ctx context.Context, url string) (*Store, error) {
 	if err != nil {
 		return nil, err
 	}
-	options := append(pingAfterLoss(), stdlib.OptionAfterConnect(prepareSession))
+	conns := &primaryConnections{open: map[*pgconn.PgConn]bool{}}
+	config.OnPgError = conns.onError(config.OnPgError)
+	options := append(pingAfterLoss(), stdlib.OptionResetSession(conns.refuseDropped),
+		stdlib.OptionAfterConnect(func(ctx context.Context, conn *pgx.Conn) error {
+			conns.add(conn.PgConn())
+			return prepareSession(ctx, conn)
+		}))
 	pool := func(connections int) *sql.DB {
 		db := stdlib.OpenDB(*config, options...)
 		db.SetMaxOpenConns(connections)
 		db.SetMaxIdleConns(connections)
-		db.SetConnMaxIdleTime(5 * time.Minute)
+		db.SetConnMaxLifetime(connectionLifetime)
 		return db
 	}
-	s := &Store{read: pool(postgresReaders), write: pool(postgresWriters), dialect: postgres{locker}, fileTurn: make(chan struct{}, 1)}
+	s := &Store{
+		read:  pools{DB: pool(sharedReaders), intake: pool(intakeReaders)},
+		write: pool(postgresWriters), intakeWrite: pool(postgresIntakeWriters), writeTurn: make(chan struct{}, postgresWriters),
+		owners: newOwnerLimits(), Now: time.Now, fileTurn: make(chan struct{}, 1),
+	}
+	s.dialect = postgres{locker: locker, stopWatching: conns.startWatching(s.read.intake)}
 	if err = s.write.PingContext(ctx); err == nil {
 		err = s.migrate(ctx)
 	}
@@ -109,7 +126,10 @@ func (p postgres) migration() (goose.Dialect, string, []goose.ProviderOption) {
 
 func (postgres) skipLocked() string { return "FOR UPDATE SKIP LOCKED" }
 
-func (postgres) close() error { return nil }
+func (p postgres) close() error {
+	p.stopWatching()
+	return nil
+}
 
 // often needs nothing, since pgx keeps its statements.
 func (postgres) often(db *sql.DB) querier { return db }

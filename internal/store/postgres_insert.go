@@ -46,6 +46,11 @@ func (postgres) insert(ctx context.Context, tx *sql.Tx, b *bulk, rows []row) (ma
 	for _, key := range keys {
 		written[key] = true
 	}
+	if err == nil && b == bulkPosts && len(written) == 0 {
+		// A commit that wrote nothing does not wait for a synchronous standby. The row
+		// that it found may be from one that gave up waiting, and be on this server alone.
+		_, err = change(ctx, tx, "UPDATE submissions SET tags = tags WHERE id = $1", rows[0].key())
+	}
 	return written, err
 }
 
@@ -75,7 +80,7 @@ func (postgres) insertNew(ctx context.Context, db *sql.DB, loads func() []load) 
 	})
 	// A connection that has died is replaced only by the usual way in.
 	refused, answered := errors.AsType[*pgconn.PgError](err)
-	if err != nil && ctx.Err() == nil && (!answered || refused.Code == uniqueViolation || refused.Severity == "FATAL") {
+	if err != nil && ctx.Err() == nil && (!answered || refused.Code == uniqueViolation || refused.Code == readOnlyTransaction || refused.Severity == "FATAL") {
 		return false, nil
 	}
 	return err == nil, err

@@ -33,11 +33,16 @@ func (s *Store) CountPost(sub Submission, repeat bool) error {
 // newJob encodes in the request's goroutine, to spare the one that writes.
 func newJob(s Submission) *job {
 	analysis, _ := json.Marshal(s.Report) // only strings and numbers
-	at, data := s.CreatedAt.UnixMicro(), s.Fields.Encode()
-	return &job{post: &s, size: len(data), done: make(chan error, 1), row: row{
+	at := s.CreatedAt.UnixMicro()
+	content := contentOf(s)
+	r := row{
 		s.ID, s.FormID, at, string(s.Status), at, jsonList(s.Tags), s.IP, storable(s.UserAgent), storable(s.Referrer),
-		searchText(s), data, jsonList(s.Files), string(analysis), s.Category, string(s.Evidence), string(s.Proof), s.Digest,
-	}}
+		content.search, content.data, jsonList(s.Files), string(analysis), s.Category, content.evidence, string(s.Proof), s.Digest,
+		content.unpackedBytes,
+	}
+	// The reasons are left out, so that a verdict cannot decide whether there is room.
+	size := r.size() - int64(len(analysis)+len(s.Status)) + rowOverhead
+	return &job{post: &s, row: r, size: size, done: make(chan error, 1)}
 }
 
 // commitPosts stores a batch, its deliveries and its counts in one transaction, and marks the
@@ -105,7 +110,7 @@ func (s *Store) commitNewPosts(ctx context.Context, batch []*job, rows []row) (b
 	if slices.ContainsFunc(batch, func(j *job) bool { return j.repeat }) {
 		return false, nil
 	}
-	return s.dialect.insertNew(ctx, s.write, func() []load {
+	return s.dialect.insertNew(ctx, s.intakeWrite, func() []load {
 		for _, j := range batch {
 			j.added = j.row != nil
 		}

@@ -67,7 +67,7 @@ func (s *Store) Erase(ctx context.Context, workspaceID string, ids, deliveryIDs 
 		}
 	}
 	for _, id := range ids {
-		err := s.transact(ctx, func(tx *sql.Tx) error {
+		err := s.commitErasure(ctx, func(tx *sql.Tx) error {
 			if _, err := change(ctx, tx, "DELETE FROM submissions WHERE id = $1", id); err != nil {
 				return err
 			}
@@ -109,25 +109,28 @@ func (s *Store) ExpirePosts(ctx context.Context, formID string, status Status, b
 
 // RewriteAddresses passes the address of each of a form's posts through rewrite.
 func (s *Store) RewriteAddresses(ctx context.Context, formID string, rewrite func(string) string) error {
-	type post struct {
-		Cursor
-		ip string
-	}
 	for after := (Cursor{}); ; {
 		var args arguments
-		query := args.newest("created_at, id, ip", formID, Filter{Statuses: Folders()}, after, sweepBatch)
-		page, err := all(ctx, s.read, func(rows *sql.Rows) (p post, err error) {
-			err = rows.Scan(micros{&p.Time}, &p.ID, &p.ip)
-			return p, err
+		query := args.newest("created_at, id, "+storedSize["submissions"]+" AS size, ip", formID, Filter{Statuses: Folders()}, after, sweepBatch)
+		rewritten := map[string]string{}
+		page, err := all(ctx, s.read, func(rows *sql.Rows) (r ref, err error) {
+			var ip string
+			err = rows.Scan(micros{&r.Time}, &r.ID, &r.size, &ip)
+			if next := rewrite(ip); next != ip {
+				rewritten[r.ID] = next
+			}
+			return r, err
 		}, query, args...)
 		if err != nil || len(page) == 0 {
 			return err
 		}
+		// SQLite writes the whole of a row again.
+		page = s.nextBatch(page)
 		after = page[len(page)-1].Cursor
 		err = s.transact(ctx, func(tx *sql.Tx) (err error) {
-			for _, p := range page {
-				if next := rewrite(p.ip); next != p.ip && err == nil {
-					_, err = change(ctx, tx, "UPDATE submissions SET ip = $2 WHERE id = $1", p.ID, next)
+			for _, r := range page {
+				if next, changed := rewritten[r.ID]; changed && err == nil {
+					_, err = change(ctx, tx, "UPDATE submissions SET ip = $2 WHERE id = $1", r.ID, next)
 				}
 			}
 			return err

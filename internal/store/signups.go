@@ -43,22 +43,27 @@ func (s *Store) SignupForm(ctx context.Context, id string) (string, error) {
 	return one(ctx, s.read, scanValue[string], "SELECT form_id FROM signups WHERE id = $1", storable(id))
 }
 
-// Signups lists a page of a form's signups, newest first. The stage "" picks all.
-func (s *Store) Signups(ctx context.Context, formID string, stage Stage, after Cursor, limit int) ([]Submission, error) {
+// Signups lists up to limit of a form's signups, newest first, and fewer if they
+// are large. The stage "" picks all.
+func (s *Store) Signups(ctx context.Context, formID string, stage Stage, after Cursor, limit int) (Page, error) {
 	var args arguments
-	page := "SELECT id FROM signups WHERE form_id = " + args.add(formID) + args.after(after)
+	ids := "SELECT id FROM signups WHERE form_id = " + args.add(formID) + args.after(after)
 	if stage == Unconfirmed {
-		page += " AND state IN (" + args.add(string(Unconfirmed)) + ", " + args.add(string(Challenged)) + ")"
+		ids += " AND state IN (" + args.add(string(Unconfirmed)) + ", " + args.add(string(Challenged)) + ")"
 	} else if stage != "" {
-		page += " AND state = " + args.add(storable(string(stage)))
+		ids += " AND state = " + args.add(storable(string(stage)))
 	}
-	order := newestFirst + args.add(limit)
-	page += " AND EXISTS (SELECT 1 FROM submissions AS own WHERE own.id = signups.id AND own.status <> 'trash')" + order
-	subs, err := all(ctx, s.read, scanSubmission, "SELECT "+submissionColumns+" FROM submissions WHERE id IN ("+page+")"+order, args...)
+	order := newestFirst + args.add(limit+1)
+	ids += " AND EXISTS (SELECT 1 FROM submissions AS own WHERE own.id = signups.id AND own.status <> 'trash')" + order
+	refs, err := all(ctx, s.read, scanRef, "SELECT "+refColumns+" FROM submissions WHERE id IN ("+ids+")"+order, args...)
 	if err != nil {
-		return nil, err
+		return Page{}, err
 	}
-	return subs, s.SignupsOf(ctx, subs)
+	page, err := s.loadPage(ctx, refs, Folders(), limit)
+	if err != nil {
+		return page, err
+	}
+	return page, s.SignupsOf(ctx, page.Submissions)
 }
 
 // DueSignups lists up to n that time may have changed.

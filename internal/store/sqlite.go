@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/pressly/goose/v3"
 	_ "modernc.org/sqlite" // the driver
@@ -16,8 +17,6 @@ import (
 
 // SQLiteFile is the database's name in the data folder.
 const SQLiteFile = "formsieve.db"
-
-const sqliteReaders = 4
 
 type sqlite struct {
 	inserts map[*bulk]*sql.Stmt
@@ -32,15 +31,25 @@ func OpenSQLite(ctx context.Context, dir string) (*Store, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot use the data folder: %w", err)
 	}
+	releaseReserveIfFull(dir)
 	// FULL makes each commit wait for the disk. One connection writes, and takes
 	// its lock up front, so that it waits for another process instead of failing.
-	write, err := openSQLiteFile(path, 1, "_txlock=immediate", "_pragma=journal_mode(WAL)", "_pragma=synchronous(FULL)",
+	// auto_vacuum acts only on a new file, and only before WAL mode is set.
+	options := []string{"_txlock=immediate"}
+	if fileSize(dir, SQLiteFile) == 0 {
+		options = append(options, "_pragma=auto_vacuum(INCREMENTAL)")
+	}
+	write, err := openSQLiteFile(path, 1, append(options, "_pragma=journal_mode(WAL)", "_pragma=synchronous(FULL)",
 		"_pragma=foreign_keys(ON)", "_pragma=journal_size_limit(67108864)", "_pragma=wal_autocheckpoint(4000)",
-		"_pragma=cache_size(-8000)", "_pragma=secure_delete(ON)")
+		"_pragma=cache_size(-8000)", "_pragma=secure_delete(ON)")...)
 	if err != nil {
 		return nil, err
 	}
-	read, err := openSQLiteFile(path, sqliteReaders, "_pragma=query_only(ON)")
+	read, err := openSQLiteFile(path, sharedReaders, "_pragma=query_only(ON)")
+	if err != nil {
+		return nil, err
+	}
+	intakeRead, err := openSQLiteFile(path, intakeReaders, "_pragma=query_only(ON)")
 	if err != nil {
 		return nil, err
 	}
@@ -48,7 +57,11 @@ func OpenSQLite(ctx context.Context, dir string) (*Store, error) {
 	if d.log.db, err = openSQLiteFile(path, 1, "_pragma=synchronous(FULL)"); err != nil {
 		return nil, err
 	}
-	s := &Store{read: read, write: write, dialect: d, dir: dir, fileTurn: make(chan struct{}, 1)}
+	s := &Store{
+		read: pools{DB: read, intake: intakeRead}, write: write, intakeWrite: write, writeTurn: make(chan struct{}, 1),
+		owners: newOwnerLimits(), disk: newDisk(dir, intakeRead, write, &d.log), Now: time.Now,
+		dialect: d, dir: dir, fileTurn: make(chan struct{}, 1),
+	}
 	s.file, _ = os.Stat(path) // if it is missing, migrating fails
 	err = s.migrate(ctx)
 	for _, b := range bulks {
@@ -111,7 +124,9 @@ func (d *sqlite) insert(ctx context.Context, tx *sql.Tx, b *bulk, rows []row) (m
 	insert := tx.StmtContext(ctx, d.inserts[b])
 	defer insert.Close()
 	added := make(map[string]bool, len(rows))
+	var size int64
 	for _, r := range rows {
+		size += r.size()
 		result, err := insert.ExecContext(ctx, r...)
 		if err != nil {
 			return nil, err
@@ -120,7 +135,7 @@ func (d *sqlite) insert(ctx context.Context, tx *sql.Tx, b *bulk, rows []row) (m
 			added[r.key()] = true
 		}
 	}
-	d.log.wrote(len(rows))
+	d.log.wrote(len(rows), size)
 	return added, nil
 }
 

@@ -23,10 +23,16 @@ var errNoTransaction = errors.New("cannot begin a transaction")
 
 // Store is an open database.
 type Store struct {
-	read, write *sql.DB
-	dialect     dialect
-	writer      *writer
-	fileTurn    chan struct{}
+	read pools
+	// intakeWrite is for visitors. On SQLite, which has one writer, it is write.
+	write, intakeWrite *sql.DB
+	// writeTurn lets only so many of the other transactions wait for a connection.
+	writeTurn chan struct{}
+	owners    *ownerLimits
+	disk      *disk
+	dialect   dialect
+	writer    *writer
+	fileTurn  chan struct{}
 	// dir is the data folder, or "" on PostgreSQL.
 	dir string
 	// file is the database file that was opened, or nil on PostgreSQL.
@@ -37,6 +43,8 @@ type Store struct {
 
 	// OnCommit, if set before the first post, hears of each commit of posts.
 	OnCommit func(posts int, took time.Duration)
+	// Now dates what the store does by itself. It may be replaced before the first post.
+	Now func() time.Time
 }
 
 // dialect is what one database does its own way.
@@ -62,12 +70,23 @@ func (s *Store) Close() error {
 	if s.writer != nil {
 		s.writer.close()
 	}
-	return errors.Join(s.dialect.close(), s.read.Close(), s.write.Close())
+	return errors.Join(s.dialect.close(), s.read.Close(), s.read.intake.Close(), s.write.Close(), s.intakeWrite.Close())
 }
 
-// transact runs work in one write transaction.
+// transact runs work in one write transaction. However many owners and jobs want
+// to write, a visitor's transaction waits behind no more than one of theirs.
 func (s *Store) transact(ctx context.Context, work func(*sql.Tx) error) error {
-	tx, err := s.write.BeginTx(ctx, nil)
+	db := s.intakeWrite
+	if !isIntake(ctx) {
+		select {
+		case s.writeTurn <- struct{}{}:
+			defer func() { <-s.writeTurn }()
+		case <-ctx.Done():
+			return fmt.Errorf("%w: %w", errNoTransaction, ctx.Err())
+		}
+		db = s.write
+	}
+	tx, err := db.BeginTx(ctx, nil)
 	if err != nil {
 		return fmt.Errorf("%w: %w", errNoTransaction, err)
 	}
@@ -79,6 +98,12 @@ func (s *Store) transact(ctx context.Context, work func(*sql.Tx) error) error {
 		return err
 	}
 	return s.checkFile()
+}
+
+// commitErasure runs an owner's deletion, even on a full disk. Unlike a sweep's,
+// it overwrites what it deletes also when room is short.
+func (s *Store) commitErasure(ctx context.Context, work func(*sql.Tx) error) error {
+	return s.usingReserve(ctx, func() error { return s.transact(ctx, work) })
 }
 
 type executor interface {
@@ -109,6 +134,11 @@ type querier interface {
 
 // all runs a query and scans every row.
 func all[T any](ctx context.Context, db querier, scan func(*sql.Rows) (T, error), query string, args ...any) ([]T, error) {
+	release, err := awaitConnection(ctx, db)
+	if err != nil {
+		return nil, err
+	}
+	defer release()
 	rows, err := db.QueryContext(ctx, query, args...)
 	if err != nil {
 		return nil, err

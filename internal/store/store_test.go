@@ -80,7 +80,7 @@ func TestASubmissionComesBackWhole(t *testing.T) {
 	want.IP, want.UserAgent, want.Referrer = "192.0.2.1", "agent", "https://shop.example/"
 	must(s.AddPost(want))
 	got := must(s.Submission(t.Context(), "f", "a"))
-	if got.size = 0; !reflect.DeepEqual(got, want) {
+	if !reflect.DeepEqual(got, want) {
 		t.Errorf("got  %+v\nwant %+v", got, want)
 	}
 

@@ -46,30 +46,59 @@ type Submission struct {
 
 	IP, UserAgent, Referrer string
 
-	// size is about the bytes that it was read from.
-	size int
+	// evidencePacked says that its evidence was read from a packed column.
+	evidencePacked bool
+}
+
+// excerptBytes is about how much of its fields an excerpt has.
+const excerptBytes = 16 << 10
+
+// Excerpt returns it without its evidence, and with the fields of a long one shortened.
+func (s Submission) Excerpt() Submission {
+	s.Evidence = nil
+	s.Fields = s.Fields.Excerpt(excerptBytes)
+	return s
 }
 
 // Cursor is the place just below it.
 func (s Submission) Cursor() Cursor { return Cursor{Time: s.CreatedAt, ID: s.ID} }
 
-const submissionColumns = "id, form_id, created_at, status, tags, ip, user_agent, referrer, data, files, analysis, category, evidence, reviewed_at IS NOT NULL AS reviewed, proof, digest"
+const submissionColumns = "id, form_id, created_at, status, tags, ip, user_agent, referrer, data, files, analysis, category, evidence, reviewed_at IS NOT NULL AS reviewed, proof, digest, unpacked_bytes"
 
 func scanSubmission(rows *sql.Rows) (s Submission, err error) {
 	var tags, files, analysis []byte
-	var data string
+	var data, evidence string
+	var unpackedBytes int
 	err = rows.Scan(&s.ID, &s.FormID, micros{&s.CreatedAt}, &s.Status, &tags, &s.IP, &s.UserAgent, &s.Referrer, &data, &files, &analysis,
-		&s.Category, &s.Evidence, &s.Reviewed, &s.Proof, &s.Digest)
+		&s.Category, &evidence, &s.Reviewed, &s.Proof, &s.Digest, &unpackedBytes)
 	if err != nil {
 		return s, err
 	}
-	s.size = len(data) + len(analysis) + len(s.Evidence)
+	s.evidencePacked = isPacked(evidence)
+	evidence, err = unpack(evidence, unpackedBytes)
+	if err != nil {
+		return s, err
+	}
+	s.Evidence = []byte(evidence)
+	data, err = unpack(data, unpackedBytes)
+	if err != nil {
+		return s, err
+	}
 	s.Fields, err = fields.Decode(data)
 	return s, errors.Join(err, json.Unmarshal(tags, &s.Tags), json.Unmarshal(files, &s.Files), json.Unmarshal(analysis, &s.Report))
 }
 
 // Submission finds one submission of a form.
 func (s *Store) Submission(ctx context.Context, formID, id string) (Submission, error) {
+	if ownerOf(ctx) != nil {
+		size, err := one(ctx, s.read, scanValue[int64], "SELECT "+sizeColumn+" FROM submissions WHERE id = $1 AND form_id = $2", storable(id), formID)
+		if err == nil {
+			err = reserveMemory(ctx, size)
+		}
+		if err != nil {
+			return Submission{}, err
+		}
+	}
 	return findSubmission(ctx, s.read, formID, id)
 }
 
@@ -99,9 +128,13 @@ func (s *Store) rewrite(ctx context.Context, tx *sql.Tx, sub *Submission, now ti
 	moved.add(sub, 1)
 	maps.DeleteFunc(moved, func(_ countKey, n int64) bool { return n == 0 })
 	analysis, _ := json.Marshal(sub.Report) // only strings and numbers
+	evidence := string(sub.Evidence)
+	if sub.evidencePacked { // only then does unpacked_bytes count it
+		evidence = pack(evidence)
+	}
 	_, err := change(ctx, tx, `UPDATE submissions SET status = $2, status_at = CASE WHEN status = $2 THEN status_at ELSE $3 END,
 		tags = $4, analysis = $5, evidence = $6, proof = $7, reviewed_at = $8 WHERE id = $1`,
-		sub.ID, string(sub.Status), now.UnixMicro(), jsonList(sub.Tags), string(analysis), string(sub.Evidence), string(sub.Proof),
+		sub.ID, string(sub.Status), now.UnixMicro(), jsonList(sub.Tags), string(analysis), evidence, string(sub.Proof),
 		sql.NullInt64{Int64: now.UnixMicro(), Valid: sub.Reviewed})
 	if err != nil {
 		return err
@@ -115,7 +148,7 @@ func (s *Store) rewrite(ctx context.Context, tx *sql.Tx, sub *Submission, now ti
 
 // DeleteSubmission removes a submission, its files and the copies in its events. The counts keep it.
 func (s *Store) DeleteSubmission(ctx context.Context, formID, id string) error {
-	err := s.transact(ctx, func(tx *sql.Tx) error {
+	err := s.commitErasure(ctx, func(tx *sql.Tx) error {
 		if err := mustChange(ctx, tx, ErrNotFound, "DELETE FROM submissions WHERE id = $1 AND form_id = $2", storable(id), formID); err != nil {
 			return err
 		}

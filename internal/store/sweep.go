@@ -5,9 +5,6 @@ import (
 	"time"
 )
 
-// sweepBatch keeps each delete short, so that posts get their turn to commit.
-const sweepBatch = 500
-
 // ExpireSpam deletes a form's posts that entered the spam folder at or before
 // a time, and returns how many.
 func (s *Store) ExpireSpam(ctx context.Context, formID string, before time.Time) (int64, error) {
@@ -35,19 +32,4 @@ func (s *Store) SweepDeletedForms(ctx context.Context, now time.Time) error {
 		}
 	}
 	return nil
-}
-
-// deleteRows repeats the condition outside the batch: PostgreSQL checks that
-// one again on a row that was released while it waited.
-func (s *Store) deleteRows(ctx context.Context, table, condition string, values ...any) (int64, error) {
-	args := arguments(values)
-	query := "DELETE FROM " + table + " WHERE id IN (SELECT id FROM " + table + " WHERE " + condition +
-		" LIMIT " + args.add(sweepBatch) + ") AND (" + condition + ") IS TRUE"
-	var total int64
-	for {
-		n, err := change(ctx, s.write, query, args...)
-		if total += n; err != nil || n < sweepBatch {
-			return total, err
-		}
-	}
 }

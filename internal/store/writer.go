@@ -13,7 +13,7 @@ const (
 	linger      = 6 * time.Millisecond
 
 	maxBatch      = 512
-	maxBatchBytes = 8 << 20
+	maxBatchBytes = 4 << 20
 	// commitDeadline bounds the wait for a database that hangs. It runs from
 	// when a post was queued, so that a backlog fails as fast as its head.
 	commitDeadline = 10 * time.Second
@@ -28,7 +28,7 @@ type job struct {
 	// so the caller says.
 	row    row
 	repeat bool
-	size   int
+	size   int64
 
 	queued time.Time
 	added  bool
@@ -84,7 +84,7 @@ func (w *writer) run() {
 	for first := range w.queue {
 		batch := w.gather(first, lastSize)
 		lastSize = len(batch)
-		ctx, cancel := context.WithDeadline(context.Background(), batch[len(batch)-1].queued.Add(commitDeadline))
+		ctx, cancel := context.WithDeadline(ForIntake(context.Background()), batch[len(batch)-1].queued.Add(commitDeadline))
 		w.health.record(w.commit(ctx, batch))
 		cancel()
 	}
@@ -121,7 +121,16 @@ func (w *writer) gather(first *job, lastSize int) []*job {
 // batch that fails is split in halves, so that one bad row fails alone.
 func (w *writer) commit(ctx context.Context, batch []*job) error {
 	start := time.Now()
-	err := w.store.commitPosts(ctx, batch)
+	var size int64
+	for _, j := range batch {
+		size += j.size
+	}
+	err := w.store.usingReserve(ctx, func() error {
+		if err := w.store.ensureRoom(ctx, size); err != nil {
+			return err
+		}
+		return w.store.commitPosts(ctx, batch)
+	})
 	if err == nil && w.store.OnCommit != nil {
 		w.store.OnCommit(len(batch), time.Since(start))
 	}

@@ -14,6 +14,7 @@ import (
 
 	"github.com/formsieve/formsieve/internal/app"
 	"github.com/formsieve/formsieve/internal/iprange"
+	"github.com/formsieve/formsieve/internal/store"
 	"github.com/formsieve/formsieve/internal/web/akismet"
 	"github.com/formsieve/formsieve/internal/web/api"
 	"github.com/formsieve/formsieve/internal/web/client"
@@ -57,7 +58,9 @@ func Serve(ctx context.Context, listener net.Listener, a *app.App, c Config) err
 
 	return run(ctx, listener, &http.Server{
 		Handler: a.Metrics.Instrument(mux), ReadTimeout: grace, IdleTimeout: 2 * time.Minute, MaxHeaderBytes: 64 << 10,
-		ErrorLog: slog.NewLogLogger(a.Log.Handler(), slog.LevelError),
+		// A request reads as intake until it has shown that it is an owner's.
+		BaseContext: func(net.Listener) context.Context { return store.ForIntake(context.Background()) },
+		ErrorLog:    slog.NewLogLogger(a.Log.Handler(), slog.LevelError),
 	})
 }
 

@@ -96,9 +96,20 @@ func authenticate(api huma.API, a *app.App) func(huma.Context, func(huma.Context
 			writeProblem(w, problem(err))
 			return
 		}
-		if scopes, _ := ctx.Operation().Metadata[scopesKey].([]string); !slices.Contains(scopes, scope) {
+		scopes, _ := ctx.Operation().Metadata[scopesKey].([]string)
+		if !slices.Contains(scopes, scope) {
 			_ = huma.WriteErr(api, ctx, http.StatusForbidden, "A key with the scope "+scope+" cannot do this.")
 			return
+		}
+		// What a check key may call is done for a visitor who waits, and so is intake.
+		if !slices.Contains(scopes, app.ScopeCheck) {
+			limited, end, err := workspace.Begin(ctx.Context())
+			if err != nil {
+				writeProblem(w, problem(err))
+				return
+			}
+			defer end()
+			ctx = huma.WithContext(ctx, limited)
 		}
 		next(huma.WithValue(ctx, workspaceKey{}, workspace))
 	}

@@ -31,7 +31,7 @@ func registerExport(api huma.API) {
 		form, err := w.Form(ctx, in.Form)
 		return &huma.StreamResponse{Body: func(ctx huma.Context) {
 			r, response := humago.Unwrap(ctx)
-			if err := download.Export(response, r, w, form, filter, in.Format); err != nil {
+			if err := download.Export(response, r.WithContext(ctx.Context()), w, form, filter, in.Format); err != nil {
 				writeProblem(response, problem(err))
 			}
 		}}, err

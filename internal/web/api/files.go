@@ -22,7 +22,7 @@ func registerFiles(api huma.API) {
 		file, err := w.File(ctx, in.Form, in.ID, in.Number)
 		return &huma.StreamResponse{Body: func(ctx huma.Context) {
 			r, response := humago.Unwrap(ctx)
-			if err := download.File(response, r, file); err != nil {
+			if err := download.File(response, r.WithContext(ctx.Context()), file); err != nil {
 				writeProblem(response, problem(err))
 			}
 		}}, err

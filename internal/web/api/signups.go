@@ -115,10 +115,9 @@ func registerFunnel(api huma.API) {
 	}
 	handle(api, operation("list-signups", http.MethodGet, "/forms/{form}/signups", "List signups, newest first"),
 		func(ctx context.Context, w app.Workspace, in *query) (*reply[list[app.Signup]], error) {
-			return paginate(in.Paging, func(after store.Cursor, limit int) ([]app.Signup, error) {
-				return w.Signups(ctx, in.Form, in.State, after, limit)
-			},
-				func(s app.Signup) app.Signup { return s }, func(s app.Signup) store.Cursor { return store.Cursor{Time: s.CreatedAt, ID: s.ID} })
+			return showPage(in.Paging, func(after store.Cursor) ([]app.Signup, store.Cursor, error) {
+				return w.Signups(ctx, in.Form, in.State, after, in.Limit)
+			}, func(s app.Signup) app.Signup { return s })
 		})
 
 	type period struct {

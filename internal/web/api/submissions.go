@@ -32,9 +32,10 @@ func registerSubmissions(api huma.API) {
 			if err != nil {
 				return nil, err
 			}
-			return paginate(in.Paging, func(after store.Cursor, limit int) ([]store.Submission, error) {
-				return w.Submissions(ctx, in.Form, filter, after, limit)
-			}, w.Show, store.Submission.Cursor)
+			return showPage(in.Paging, func(after store.Cursor) ([]store.Submission, store.Cursor, error) {
+				page, err := w.Submissions(ctx, in.Form, filter, after, in.Limit)
+				return page.Submissions, page.Next, err
+			}, w.Show)
 		})
 
 	handle(api, operation("get-submission", http.MethodGet, one, "Get a submission"),

@@ -151,6 +151,16 @@ func private(h handler) handler {
 			return err
 		}
 		v.Session = &session
+		limited, end, err := session.Begin(v.r.Context())
+		if err != nil {
+			return err
+		}
+		defer end()
+		// A download goes by the request's context, which has no deadline.
+		v.r = v.r.WithContext(limited)
+		ctx, cancel := context.WithTimeout(limited, pageDeadline)
+		defer cancel()
+		v.ctx = ctx
 		if v.r.Method == http.MethodPost {
 			if err := v.r.ParseForm(); err != nil {
 				return &refusal{http.StatusRequestEntityTooLarge, "That could not be read", "It is damaged, or larger than 4 MiB. Nothing was changed."}

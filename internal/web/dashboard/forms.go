@@ -35,7 +35,7 @@ func showForms(v *visit) error {
 		if card.Waiting, err = v.waiting(form); err != nil {
 			return err
 		}
-		if card.Newest, err = v.Session.Submissions(v.ctx, form.ID, store.Filter{Statuses: []store.Status{store.Inbox}}, store.Cursor{}, 1); err != nil {
+		if card.Newest, err = v.Session.Newest(v.ctx, form, store.Inbox); err != nil {
 			return err
 		}
 		if card.IsNew, err = v.isUnused(form); err != nil {

@@ -38,7 +38,7 @@ func (p setupPage) show(v *visit) (err error) {
 		message, p.Guard = "", fmt.Sprintf(sampleGuard, strings.Replace(p.Tag, " defer", ` data-mode="protect" defer`, 1), v.app.BaseURL, v.Form.Slug)
 	}
 	p.HTML = fmt.Sprintf(sampleForm, html.EscapeString(v.app.BaseURL+"/f/"+v.Form.Slug), message, p.Tag)
-	if p.Newest, err = v.Session.Submissions(v.ctx, v.Form.ID, store.Filter{Statuses: store.Folders()}, store.Cursor{}, 1); err != nil {
+	if p.Newest, err = v.Session.Newest(v.ctx, v.Form, store.Folders()...); err != nil {
 		return err
 	}
 	return v.show("setup", "Set up", p)

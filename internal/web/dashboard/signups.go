@@ -25,10 +25,14 @@ func showSignups(v *visit) error {
 	if err != nil || !slices.Contains(p.Stages, p.Stage) {
 		return noSuchPage()
 	}
-	if p.List, err = v.Session.Signups(v.ctx, v.Form.ID, p.Stage, after, pageSize+1); err != nil {
+	list, next, err := v.Session.Signups(v.ctx, v.Form.ID, p.Stage, after, pageSize)
+	if err != nil {
 		return err
 	}
-	p.List, p.Next = paged(p.List, func(s app.Signup) store.Cursor { return store.Cursor{Time: s.CreatedAt, ID: s.ID} })
+	p.List = list
+	if next.ID != "" {
+		p.Next = next.String()
+	}
 	return v.show("signups", "Signups", p)
 }
 

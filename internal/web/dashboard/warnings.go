@@ -29,6 +29,13 @@ func (v *visit) warnings() (list []warning, err error) {
 			list = append(list, warning{Text: "Snippets and links point at " + v.app.BaseURL + ", which visitors cannot reach. Start the server with --base-url and its public address."})
 		}
 	}
+	disk, err := v.Session.DiskWarnings(v.ctx, v.Form)
+	if err != nil {
+		return nil, err
+	}
+	for _, text := range disk {
+		list = append(list, warning{Text: text})
+	}
 	if v.Form == nil || v.Tab == "deliveries" {
 		return list, nil
 	}
