@@ -27,6 +27,11 @@ type Postgres struct {
 // StartPostgres makes a cluster in a temporary folder. Root runs it as nobody,
 // since PostgreSQL refuses to be root.
 func StartPostgres() (*Postgres, error) {
+	return startCluster("initdb", "-D", "data", "-U", "formsieve", "-A", "trust", "-E", "UTF8", "--locale=C", "--no-sync")
+}
+
+// startCluster starts a server on the folder "data", which one of PostgreSQL's programs makes.
+func startCluster(maker string, makerArgs ...string) (*Postgres, error) {
 	initdb, err := filepath.EvalSymlinks(FindTool(initdbPaths...))
 	if err != nil || initdb == "." {
 		return nil, errors.New("PostgreSQL is not installed; `make test` installs it")
@@ -45,10 +50,10 @@ func StartPostgres() (*Postgres, error) {
 		cmd.Dir, cmd.SysProcAttr = d.dir, &syscall.SysProcAttr{Credential: owner}
 		return cmd
 	}
-	output, err := command("initdb", "-D", "data", "-U", "formsieve", "-A", "trust", "-E", "UTF8", "--locale=C", "--no-sync").CombinedOutput()
+	output, err := command(maker, makerArgs...).CombinedOutput()
 	if err != nil {
 		d.Close()
-		return nil, fmt.Errorf("initdb: %w: %s", err, output)
+		return nil, fmt.Errorf("%s: %w: %s", maker, err, output)
 	}
 	d.command = func() *exec.Cmd {
 		return command("postgres", "-D", "data", "-h", "127.0.0.1", "-p", strconv.Itoa(d.Port), "-k", "", "-N", "300")
