@@ -48,7 +48,7 @@ func (r *rig) judgeUnderLoad(name string, n *node, load func() (string, error)) 
 	}
 	worst := slices.Max(got.waits)
 	r.judge(peak < cappedTargetMB && len(got.failures) == 0 && worst < visitorTarget,
-		"%-44s peak %3.0f MB; visitor: %d of %d got 201, at worst in %4d ms; %s",
+		"%-38s peak %3.0f MB; visitor: %d of %d got 201, at worst in %4d ms; %s",
 		name, peak, len(got.waits)-len(got.failures), len(got.waits), worst.Milliseconds(), outcome)
 	if len(got.failures) > 0 {
 		fmt.Println("  the visitor's first failure:", got.failures[0])

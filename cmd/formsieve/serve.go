@@ -13,6 +13,7 @@ import (
 	"github.com/formsieve/formsieve/internal/counter"
 	"github.com/formsieve/formsieve/internal/dirlock"
 	"github.com/formsieve/formsieve/internal/invalid"
+	"github.com/formsieve/formsieve/internal/memlimit"
 	"github.com/formsieve/formsieve/internal/metrics"
 	"github.com/formsieve/formsieve/internal/web"
 	"github.com/formsieve/formsieve/internal/web/intake"
@@ -22,6 +23,7 @@ import (
 type serveCommand struct {
 	storeFlags
 	serveFlags
+	limitFlags
 	listFlags
 	deliveryFlags
 	llmFlags
@@ -30,6 +32,7 @@ type serveCommand struct {
 func (c *serveCommand) Run(ctx context.Context) (err error) {
 	var problems invalid.Problems
 	webConfig := c.webConfig(&problems)
+	webConfig.Limits = c.limits(&problems)
 	config := app.Config{
 		IPCeiling: c.ipCeiling(&problems), Resolver: c.resolver(&problems), Log: c.logger(&problems),
 		Counters: sieve.NewMemoryCounters(time.Now), Metrics: metrics.New(), Now: time.Now,
@@ -105,6 +108,8 @@ func (c *serveCommand) serve(ctx context.Context, a *app.App, config web.Config,
 		a.Log.Info("serving metrics", "url", "http://"+private.Addr().String()+"/metrics")
 		jobs = append(jobs, func(ctx context.Context) { web.ServeMetrics(ctx, private, a) })
 	}
+
+	jobs = append(jobs, func(ctx context.Context) { memlimit.Keep(ctx, config.Limits.MemoryBytes) })
 
 	var running sync.WaitGroup
 	defer running.Wait()

@@ -23,6 +23,8 @@ type Body struct {
 	FilesDigest []byte
 	// FileFields names the field of each file, even one that was past a limit.
 	FileFields []string
+	// Partial says that reading stopped early, so that text may be missing.
+	Partial bool
 }
 
 // File describes an attached file.
@@ -39,9 +41,18 @@ type Options struct {
 	// Salvage reads on past an oversized file, up to a point, so that the text
 	// after it can be shown to the person again.
 	Salvage bool
-	// Spool, if set, is given the content of each file in turn.
+	// Refused says that the body is read only to be shown again, and so only up
+	// to [RefusedBytes] of text.
+	Refused bool
+	// Spool, if set, is given the content of each file in turn. If it fails, its
+	// error is returned, as that of a limit on files is.
 	Spool io.Writer
+	// OnFileBytes, if set, is told of the bytes read that were a file's content.
+	OnFileBytes func(n int)
 }
+
+// RefusedBytes is how much text is kept of a body that is refused or breaks off.
+const RefusedBytes = 64 << 10
 
 // unreadable is a sentence for the sender.
 type unreadable string
@@ -77,16 +88,30 @@ func Read(r io.Reader, o Options) (Body, error) {
 		return Body{}, fields.ErrTooBig
 	}
 
-	buf := bytes.NewBuffer(make([]byte, 0, min(max(o.Length, 0), 64<<10)+bytes.MinRead))
-	_, readErr := buf.ReadFrom(io.LimitReader(buffered, MaxEncodedBytes+1))
-	if buf.Len() > MaxEncodedBytes {
-		readErr = fields.ErrTooBig
-	}
-	list, err := parseText(buf.Bytes(), mediaType, params["charset"])
+	data, partial, readErr := readText(buffered, o)
+	list, err := parseText(data, mediaType, params["charset"])
 	if readErr != nil {
 		err = explain(readErr)
 	}
-	return Body{Fields: list}, err
+	return Body{Fields: list, Partial: partial}, err
+}
+
+// readText reads a body that has no files. With an error, it returns the start.
+func readText(r io.Reader, o Options) (data []byte, partial bool, err error) {
+	limit := MaxEncodedBytes
+	if o.Refused {
+		limit = RefusedBytes
+	}
+	// The declared length is believed only so far, since it costs its sender nothing.
+	buf := bytes.NewBuffer(make([]byte, 0, min(max(o.Length, 0), 4<<10)+bytes.MinRead))
+	_, err = buf.ReadFrom(io.LimitReader(r, int64(limit)+1))
+	switch {
+	case err != nil:
+		return buf.Bytes()[:min(buf.Len(), RefusedBytes)], true, err
+	case buf.Len() > limit:
+		return buf.Bytes()[:limit], true, fields.ErrTooBig
+	}
+	return buf.Bytes(), false, nil
 }
 
 // parseText goes by what the body looks like where the label allows doubt.

@@ -22,7 +22,10 @@ const (
 	// maxWireBytes leaves room for the fields and the headers of each part.
 	maxWireBytes    = maxPostBytes + 2*fields.MaxBytes
 	maxSalvageBytes = 100 << 20
+	// maxTextBytes is for all but the content of files: the fields, and the headers of each part.
+	maxTextBytes    = MaxEncodedBytes
 	maxLabelBytes   = 255
+	copyBufferBytes = 4 << 10 // mime/multipart reads no more at once
 
 	errTooManyFiles fields.LimitError = "The post has more than the limit of 10 files."
 	errFileTooBig   fields.LimitError = "A file is larger than the limit of 10 MiB."
@@ -44,26 +47,32 @@ func sniffBoundary(head []byte) string {
 
 type multipartReader struct {
 	Body
-	budget    fields.Budget
-	parts     int
-	fileBytes int64
-	digest    hash.Hash
-	spool     io.Writer
-	salvage   bool
-	overLimit error // the first limit on files that was passed
+	budget     fields.Budget
+	parts      int
+	fileBytes  int64
+	digest     hash.Hash
+	options    Options
+	wire       *wireReader
+	copyBuffer []byte
+	overLimit  error // the first limit on files that was passed
+	spoolErr   error
 	// labelled holds the text of parts that name a charset of their own.
 	labelled map[int]string
 }
 
 func readMultipart(r io.Reader, boundary, charset string, o Options) (Body, error) {
-	wire := &wireReader{r: r, left: maxWireBytes, closing: boundary + "--"}
-	if o.Salvage {
+	wire := &wireReader{r: r, left: maxWireBytes, textLeft: maxTextBytes, closing: boundary + "--"}
+	switch {
+	case o.Refused:
+		wire.textLeft = RefusedBytes
+	case o.Salvage:
 		wire.left = maxSalvageBytes
-	} else if o.Length > maxWireBytes {
+	case o.Length > maxWireBytes:
 		return Body{}, errPostTooBig
 	}
-	m := multipartReader{digest: sha256.New(), spool: o.Spool, salvage: o.Salvage, labelled: map[int]string{}}
+	m := multipartReader{digest: sha256.New(), options: o, wire: wire, labelled: map[int]string{}}
 	err := m.readParts(multipart.NewReader(wire, boundary))
+	m.Partial = err != nil && wire.err != nil
 
 	decodeFields(m.Fields, charset)
 	for i, text := range m.labelled {
@@ -76,7 +85,9 @@ func readMultipart(r io.Reader, boundary, charset string, o Options) (Body, erro
 
 	_, isLimit := errors.AsType[fields.LimitError](err)
 	switch {
-	case m.overLimit != nil && m.salvage && err != nil:
+	case m.spoolErr != nil:
+		err = m.spoolErr
+	case m.overLimit != nil && o.Salvage && err != nil:
 		err = fields.LimitError(m.overLimit.Error() + " What came after it could not be read, so check that nothing you typed is missing.")
 	case m.overLimit != nil:
 		err = m.overLimit
@@ -136,11 +147,9 @@ func (m *multipartReader) readField(part *multipart.Part, name string) error {
 }
 
 func (m *multipartReader) readFile(part *multipart.Part, field, name string) error {
-	to := io.Writer(m.digest)
-	if m.spool != nil && m.overLimit == nil {
-		to = io.MultiWriter(m.digest, m.spool)
-	}
-	size, err := io.Copy(to, io.LimitReader(part, maxFileBytes+1))
+	content := &io.LimitedReader{R: part, N: maxFileBytes + 1}
+	err := m.copyFile(writerFunc(m.keepFileBytes), content)
+	size := maxFileBytes + 1 - content.N
 	if err != nil || (name == "" && size == 0) { // a file input that was left empty
 		return err
 	}
@@ -165,11 +174,45 @@ func (m *multipartReader) readFile(part *multipart.Part, field, name string) err
 	if m.overLimit == nil {
 		m.overLimit = over
 	}
-	if m.salvage {
-		return nil
+	if m.options.Salvage {
+		return m.copyFile(io.Discard, part) // the rest, so that it counts as a file's
 	}
 	return over
 }
+
+// copyFile reads a file's content, and counts it as such.
+func (m *multipartReader) copyFile(to io.Writer, content io.Reader) error {
+	if m.copyBuffer == nil {
+		m.copyBuffer = make([]byte, copyBufferBytes)
+	}
+	_, err := io.CopyBuffer(writerFunc(func(p []byte) (int, error) {
+		m.wire.textLeft += int64(len(p))
+		if m.options.OnFileBytes != nil {
+			m.options.OnFileBytes(len(p))
+		}
+		return to.Write(p)
+	}), content, m.copyBuffer)
+	return err
+}
+
+// keepFileBytes hashes and spools part of a file, unless the body is not going to be stored.
+func (m *multipartReader) keepFileBytes(p []byte) (int, error) {
+	if m.options.Refused || m.overLimit != nil || m.spoolErr != nil {
+		return len(p), nil
+	}
+	_, _ = m.digest.Write(p) // a hash cannot fail
+	if m.options.Spool != nil {
+		_, m.spoolErr = m.options.Spool.Write(p)
+	}
+	if m.options.Salvage {
+		return len(p), nil
+	}
+	return len(p), m.spoolErr
+}
+
+type writerFunc func([]byte) (int, error)
+
+func (f writerFunc) Write(p []byte) (int, error) { return f(p) }
 
 // label makes a header's text short and valid.
 func label(s, charset string) string {
@@ -182,7 +225,9 @@ func label(s, charset string) string {
 type wireReader struct {
 	r          io.Reader
 	left, read int64
-	err        error
+	// textLeft is how much more may be read that is not a file's content.
+	textLeft int64
+	err      error
 
 	closing string // how a whole body ends
 	tail    []byte
@@ -192,8 +237,12 @@ func (w *wireReader) Read(p []byte) (int, error) {
 	n, err := w.r.Read(p)
 	w.tail = append(w.tail, p[max(0, n-len(w.closing)):n]...)
 	w.tail = w.tail[max(0, len(w.tail)-len(w.closing)):]
-	if w.read += int64(n); w.read > w.left {
+	w.read += int64(n)
+	w.textLeft -= int64(n)
+	if w.read > w.left {
 		err = errPostTooBig
+	} else if w.textLeft < 0 {
+		err = fields.ErrTooBig
 	}
 	switch {
 	case err == nil:

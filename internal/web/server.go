@@ -20,12 +20,13 @@ import (
 	"github.com/formsieve/formsieve/internal/web/client"
 	"github.com/formsieve/formsieve/internal/web/dashboard"
 	"github.com/formsieve/formsieve/internal/web/intake"
+	"github.com/formsieve/formsieve/internal/web/limits"
 	"github.com/formsieve/formsieve/internal/web/script"
 	"github.com/formsieve/formsieve/internal/web/signups"
 )
 
 const (
-	defaultBodyGrace = 10 * time.Second
+	metricsConnections = 16
 	// drainTime is under the 30 s that container runtimes commonly allow.
 	drainTime = 25 * time.Second
 )
@@ -37,17 +38,17 @@ type Config struct {
 	// ProxiesConfigured says that the operator chose TrustedProxies.
 	ProxiesConfigured bool
 	Demo              intake.Demo
-	// BodyGrace is how long a request may take to arrive. The body of a post
-	// earns more time as it comes. Zero means ten seconds.
+	// Limits bound what requests hold.
+	Limits limits.Config
+	// BodyGrace, if set, takes the place of Limits.Grace.
 	BodyGrace time.Duration
 }
 
 // Serve answers on listener until ctx ends, and then finishes the requests in hand.
 func Serve(ctx context.Context, listener net.Listener, a *app.App, c Config) error {
-	grace := cmp.Or(c.BodyGrace, defaultBodyGrace)
 	mux := http.NewServeMux()
 	clients := &client.Finder{Trusted: c.TrustedProxies, Configured: c.ProxiesConfigured, Log: a.Log, Now: a.Now}
-	(&intake.Handler{App: a, BaseURL: c.BaseURL, Demo: c.Demo, BodyGrace: grace, Stopping: ctx.Done(), Clients: clients}).Register(mux)
+	(&intake.Handler{App: a, BaseURL: c.BaseURL, Demo: c.Demo, Stopping: ctx.Done(), Clients: clients}).Register(mux)
 	dashboard.Register(mux, a, clients)
 	signups.Register(mux, a)
 	script.Register(mux)
@@ -56,22 +57,30 @@ func Serve(ctx context.Context, listener net.Listener, a *app.App, c Config) err
 	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { writeHealth(w, nil) })
 	mux.HandleFunc("GET /readyz", func(w http.ResponseWriter, r *http.Request) { writeHealth(w, a.Ready(r.Context())) })
 
-	return run(ctx, listener, &http.Server{
-		Handler: a.Metrics.Instrument(mux), ReadTimeout: grace, IdleTimeout: 2 * time.Minute, MaxHeaderBytes: 64 << 10,
-		// A request reads as intake until it has shown that it is an owner's.
-		BaseContext: func(net.Listener) context.Context { return store.ForIntake(context.Background()) },
-		ErrorLog:    slog.NewLogLogger(a.Log.Handler(), slog.LevelError),
-	})
+	c.Limits.Grace = cmp.Or(c.BodyGrace, c.Limits.Grace)
+	limiter := limits.New(c.Limits, limits.Senders{Proxies: c.TrustedProxies, Of: clients.Sender})
+	limiter.Watch(a.Metrics)
+	if limiter.Connections() < c.Limits.Connections {
+		a.Log.Warn("the limit on open files allows fewer connections than --max-connections; raise it with ulimit -n or LimitNOFILE",
+			"connections", limiter.Connections())
+	}
+	return run(ctx, listener, limiter, a.Metrics.Instrument(mux), a.Log)
 }
 
-// ServeMetrics answers Prometheus on listener until ctx ends.
+// ServeMetrics answers Prometheus on listener until ctx ends. It has limits of
+// its own, so that it still answers when the public port is full.
 func ServeMetrics(ctx context.Context, listener net.Listener, a *app.App) {
-	if err := run(ctx, listener, &http.Server{Handler: a.Metrics.Handler(), ReadTimeout: defaultBodyGrace, IdleTimeout: 2 * time.Minute}); err != nil {
+	limiter := limits.New(limits.Config{Connections: metricsConnections}, limits.Senders{})
+	if err := run(ctx, listener, limiter, a.Metrics.Handler(), a.Log); err != nil {
 		a.Log.Error("the metrics listener failed", "error", err)
 	}
 }
 
-func run(ctx context.Context, listener net.Listener, server *http.Server) error {
+func run(ctx context.Context, listener net.Listener, limiter *limits.Limiter, handler http.Handler, log *slog.Logger) error {
+	server, listener := limiter.Server(handler, listener)
+	// A request reads as intake until it has shown that it is an owner's.
+	server.BaseContext = func(net.Listener) context.Context { return store.ForIntake(context.Background()) }
+	server.ErrorLog = slog.NewLogLogger(log.Handler(), slog.LevelError)
 	failed := make(chan error, 1)
 	go func() { failed <- server.Serve(listener) }()
 	select {

@@ -12,6 +12,7 @@ import (
 	"github.com/formsieve/formsieve/internal/app"
 	"github.com/formsieve/formsieve/internal/fields"
 	"github.com/formsieve/formsieve/internal/formbody"
+	"github.com/formsieve/formsieve/internal/web/limits"
 )
 
 const formType = "application/x-www-form-urlencoded"
@@ -22,6 +23,9 @@ func readParams(r *http.Request) (fields.List, error) {
 		return nil, fields.ErrTooBig
 	}
 	body, err := io.ReadAll(io.LimitReader(r.Body, formbody.MaxEncodedBytes+1))
+	if errors.Is(err, limits.ErrBusy) {
+		return nil, err
+	}
 	if err != nil {
 		return nil, badRequest("The body was cut off before its end, or arrived too slowly.")
 	}

@@ -43,7 +43,7 @@ func Register(mux *http.ServeMux, a *app.App, baseURL string) {
 	describeTypes(config.Components.Schemas)
 
 	api := humago.New(mux, config)
-	api.UseMiddleware(authenticate(api, a))
+	api.UseMiddleware(authenticate(api, a), admitBody)
 	registerForms(api)
 	registerSubmissions(api)
 	registerStats(api)

@@ -5,6 +5,7 @@ package dashboard
 import (
 	"context"
 	"crypto/subtle"
+	"errors"
 	"net/http"
 	"net/url"
 	"strings"
@@ -13,6 +14,7 @@ import (
 	"github.com/formsieve/formsieve/internal/app"
 	"github.com/formsieve/formsieve/internal/origin"
 	"github.com/formsieve/formsieve/internal/web/client"
+	"github.com/formsieve/formsieve/internal/web/limits"
 )
 
 const (
@@ -107,7 +109,7 @@ func Register(mux *http.ServeMux, a *app.App, clients *client.Finder) {
 	}
 	s.views = parseViews(s.prefix)
 	for pattern, h := range publicRoutes() {
-		mux.Handle(pattern, s.serve(maxPublicBody, h))
+		mux.Handle(pattern, s.serve(maxPublicBody, public(h)))
 	}
 	for pattern, h := range privateRoutes() {
 		mux.Handle(pattern, s.serve(maxBody, private(h)))
@@ -142,6 +144,17 @@ func (s *site) serve(limit int64, h handler) http.HandlerFunc {
 	}
 }
 
+// public reads the body first, so that one which was refused room does not count as a failed login.
+func public(h handler) handler {
+	return func(v *visit) error {
+		_ = v.r.ParseMultipartForm(maxPublicBody) // the handler finds no values, and says what is missing
+		if limits.Of(v.r).Refused() {
+			return limits.ErrBusy
+		}
+		return h(v)
+	}
+}
+
 func private(h handler) handler {
 	return func(v *visit) (err error) {
 		session, err := v.app.Session(v.ctx, v.cookie())
@@ -162,7 +175,9 @@ func private(h handler) handler {
 		defer cancel()
 		v.ctx = ctx
 		if v.r.Method == http.MethodPost {
-			if err := v.r.ParseForm(); err != nil {
+			if err := v.r.ParseForm(); errors.Is(err, limits.ErrBusy) {
+				return err
+			} else if err != nil {
 				return &refusal{http.StatusRequestEntityTooLarge, "That could not be read", "It is damaged, or larger than 4 MiB. Nothing was changed."}
 			}
 			if subtle.ConstantTimeCompare([]byte(v.posted("csrf")), []byte(session.CSRF)) != 1 {

@@ -6,7 +6,6 @@ import (
 	"mime"
 	"net/http"
 	"strconv"
-	"time"
 
 	"github.com/formsieve/formsieve/internal/app"
 	"github.com/formsieve/formsieve/internal/store"
@@ -30,9 +29,6 @@ func As(w http.ResponseWriter, name, mediaType string) {
 	h.Set("Content-Security-Policy", "default-src 'none'; sandbox")
 }
 
-// stallTime is how long a reader may take no bytes.
-const stallTime = 2 * time.Minute
-
 // stream sets the headers only with the first bytes, so that an early error can still be told.
 type stream struct {
 	w               http.ResponseWriter
@@ -49,7 +45,6 @@ func (s *stream) Write(p []byte) (int, error) {
 			s.w.Header().Set("Content-Length", s.length)
 		}
 	}
-	_ = http.NewResponseController(s.w).SetWriteDeadline(time.Now().Add(stallTime)) // at worst there is none
 	return s.w.Write(p)
 }
 

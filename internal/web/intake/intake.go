@@ -4,7 +4,6 @@ package intake
 import (
 	"encoding/json"
 	"net/http"
-	"time"
 
 	"github.com/formsieve/formsieve/internal/app"
 	"github.com/formsieve/formsieve/internal/web/client"
@@ -28,8 +27,6 @@ type Handler struct {
 	// BaseURL has no final slash.
 	BaseURL string
 	Demo    Demo
-	// BodyGrace is the time that a body gets before it must keep a minimum pace.
-	BodyGrace time.Duration
 	// Stopping is closed at shutdown, and ends the tarpit's waits.
 	Stopping <-chan struct{}
 }

@@ -42,7 +42,7 @@ func (h *Handler) stray(w http.ResponseWriter, r *http.Request) {
 
 	body := query
 	if prefersHTML(r) && r.Method == http.MethodPost {
-		body, _ = h.readBody(w, r, true, nil)
+		body = readRefusedBody(r)
 	}
 	body.Fields = translate(r, form, body.Fields)
 	h.refuse(w, r, refused, form, body)

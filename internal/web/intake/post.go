@@ -2,14 +2,14 @@ package intake
 
 import (
 	"cmp"
-	"io"
+	"errors"
 	"net/http"
 	"strings"
-	"time"
 
 	"github.com/formsieve/formsieve/internal/app"
 	"github.com/formsieve/formsieve/internal/formbody"
 	"github.com/formsieve/formsieve/internal/store"
+	"github.com/formsieve/formsieve/internal/web/limits"
 )
 
 // post takes a form post. Every verdict leaves through the same last lines.
@@ -20,7 +20,7 @@ func (h *Handler) post(w http.ResponseWriter, r *http.Request) {
 
 	spool := h.App.Store.NewSpool()
 	defer spool.Close()
-	form, body, refused := h.receive(w, r, sender, spool)
+	form, body, refused := h.receive(r, sender, spool)
 	sent := body.Fields
 	body.Fields = translate(r, form, sent)
 	var accepted app.Accepted
@@ -33,12 +33,16 @@ func (h *Handler) post(w http.ResponseWriter, r *http.Request) {
 			refused.sentAs = serviceOf(r, form).sentAs(refused.field, sent)
 		}
 	}
+	spool.Close() // before the reply, which may take long
 	if refused != nil {
 		h.refuse(w, r, refused, form, body)
 		return
 	}
 
-	h.wait(r, accepted.Delay)
+	if accepted.Delay > 0 {
+		// The tarpit. The submission is stored, so cutting it short loses nothing.
+		limits.Of(r).Pause(accepted.Delay, h.Stopping)
+	}
 	if accepted.Challenge != nil || (browser && accepted.Ticket != "") {
 		h.askForProof(w, r, form, body, accepted)
 		return
@@ -53,7 +57,7 @@ func (h *Handler) post(w http.ResponseWriter, r *http.Request) {
 }
 
 // receive admits a post and reads it. The form is returned whenever it is known.
-func (h *Handler) receive(w http.ResponseWriter, r *http.Request, sender app.Sender, spool io.Writer) (form *app.Form, body formbody.Body, refused *refusal) {
+func (h *Handler) receive(r *http.Request, sender app.Sender, spool limits.Spool) (form *app.Form, body formbody.Body, refused *refusal) {
 	browser, namedInBody := prefersHTML(r), r.PathValue("form") == ""
 	var err error
 	if namedInBody {
@@ -66,13 +70,13 @@ func (h *Handler) receive(w http.ResponseWriter, r *http.Request, sender app.Sen
 	// A refused body is read only to show it to a person again.
 	var readErr error
 	if refused == nil {
-		body, readErr = h.readBody(w, r, browser, spool)
+		body, readErr = readBody(r, spool)
 	} else if browser {
-		body, readErr = h.readBody(w, r, true, nil)
+		body = readRefusedBody(r)
 	}
 	if namedInBody {
 		switch name := takeName(r, body.Fields); {
-		case refused != nil:
+		case refused != nil, errors.Is(readErr, limits.ErrBusy):
 			form, _ = h.App.PublicForm(r.Context(), name) // the page does without one
 		case name != "":
 			form, err = h.App.AdmitPost(r.Context(), name, sender)
@@ -111,16 +115,4 @@ func postOf(r *http.Request, sender app.Sender, body formbody.Body) app.Post {
 		post.Files = append(post.Files, store.File{Field: f.Field, Name: f.Name, Type: f.Type, Size: f.Size})
 	}
 	return post
-}
-
-// wait is the tarpit. The post is already stored, so cutting it short loses nothing.
-func (h *Handler) wait(r *http.Request, delay time.Duration) {
-	if delay == 0 {
-		return
-	}
-	select {
-	case <-time.After(delay):
-	case <-r.Context().Done():
-	case <-h.Stopping:
-	}
 }

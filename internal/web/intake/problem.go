@@ -10,8 +10,16 @@ import (
 	"github.com/formsieve/formsieve/internal/app"
 	"github.com/formsieve/formsieve/internal/formbody"
 	"github.com/formsieve/formsieve/internal/passwordfield"
+	"github.com/formsieve/formsieve/internal/web/limits"
 	"github.com/formsieve/formsieve/internal/web/page"
 	"github.com/formsieve/formsieve/sieve"
+)
+
+// The most HTML that a page spends on what was typed. The lower limit is for a
+// request that has been refused memory.
+const (
+	maxEchoBytes     = 3 << 20
+	maxBusyEchoBytes = 256 << 10
 )
 
 var titles = map[int]string{
@@ -28,7 +36,7 @@ var titles = map[int]string{
 // problemPage gives people their text back, with a way to send it again where
 // that can help. Passwords are never shown.
 func (h *Handler) problemPage(r *http.Request, refused *refusal, form *app.Form, body formbody.Body) page.Problem {
-	p := page.Problem{Title: titles[refused.status], Message: refused.sentence()}
+	p := page.Problem{Title: titles[refused.status], Message: refused.sentence(), Partial: body.Partial}
 	// Our own page is an allowed origin, so it must not resend for one that is not.
 	if refused.status != http.StatusNotFound && r.PathValue("form") != "" && (form == nil || h.originAllowed(r, form)) {
 		p.Action = resendAddress(r)
@@ -69,6 +77,14 @@ func (h *Handler) problemPage(r *http.Request, refused *refusal, form *app.Form,
 		if name = cmp.Or(name, "file"); !slices.Contains(p.FileFields, name) {
 			p.FileFields = append(p.FileFields, name)
 		}
+	}
+	if limits.Of(r).Refused() {
+		p.Shorten(maxBusyEchoBytes)
+	} else {
+		p.Shorten(maxEchoBytes)
+	}
+	if p.Partial {
+		p.Action = "" // sending it again from here would lose the rest
 	}
 	return p
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/formsieve/formsieve/internal/app"
 	"github.com/formsieve/formsieve/internal/fields"
 	"github.com/formsieve/formsieve/internal/formbody"
+	"github.com/formsieve/formsieve/internal/web/limits"
 )
 
 // refusal is a reply other than success.
@@ -49,6 +50,9 @@ func refusalOf(err error) *refusal {
 }
 
 func unreadable(err error) *refusal {
+	if errors.Is(err, limits.ErrBusy) {
+		return refusalOf(err)
+	}
 	limit, isLimit := errors.AsType[fields.LimitError](err)
 	if !isLimit {
 		return &refusal{status: http.StatusBadRequest, message: err.Error()}

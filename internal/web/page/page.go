@@ -47,6 +47,8 @@ type Problem struct {
 	Hidden []Field
 	// FileFields ask for the files again, which a page cannot keep.
 	FileFields []string
+	// Partial says that Fields may lack some of what was typed.
+	Partial bool
 }
 
 // Field is one typed value.
