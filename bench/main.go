@@ -45,6 +45,9 @@ func run(names []string) error {
 	if slices.Equal(names, []string{bareMode}) {
 		return serveBare()
 	}
+	if len(names) == 3 && names[0] == visitorMode {
+		return visitUntilEOF(names[1], names[2])
+	}
 	for _, name := range names {
 		if !slices.ContainsFunc(parts, func(p part) bool { return p.name == name }) {
 			return fmt.Errorf("there is no part called %q", name)

@@ -124,6 +124,10 @@ func (l requestLoad) send(conn net.Conn, i int) {
 	if contentType == "" {
 		contentType = urlencoded
 	}
+	// Over loopback, the clients' own buffers would use up the server's share of the system's TCP memory.
+	if tcp, ok := conn.(*net.TCPConn); ok {
+		_ = tcp.SetWriteBuffer(64 << 10)
+	}
 	head := fmt.Appendf(appendHead(nil, l.line, i), "Content-Type: %s\r\nContent-Length: %d\r\n", contentType, len(l.body)+l.missing)
 	buffers := net.Buffers{head, []byte(l.headers + "\r\n"), l.body}
 	_, _ = buffers.WriteTo(conn)

@@ -31,7 +31,7 @@ func (p *Pool) serveWaiters() {
 		case p.overdraft == nil:
 			p.overdraft = first
 		default:
-			p.evict(first.wanted-first.bytes, first.mayEvict)
+			p.evict(p.config.Bytes-(first.wanted-first.bytes), first.mayEvict)
 			return
 		}
 		p.resize(first, first.wanted)
@@ -51,9 +51,9 @@ func (c *Claim) mayEvict(other *Claim, state State) bool {
 	return other.share.bytes > 2*c.weight()
 }
 
-// evict interrupts owners until, once they have gone, needed more bytes will fit.
-func (p *Pool) evict(needed int64, allowed func(*Claim, State) bool) {
-	for p.used-p.evicting+needed > p.config.Bytes {
+// evict interrupts owners until, once they have gone, the pool holds at most target bytes.
+func (p *Pool) evict(target int64, allowed func(*Claim, State) bool) {
+	for p.used-p.evicting > target {
 		victim := p.chooseVictim(allowed)
 		if victim == nil {
 			return

@@ -17,6 +17,9 @@ var ErrNoRoom = errors.New("no room in the budget")
 // recheckEvery is how often waiters look for an owner that has since stalled.
 const recheckEvery = 100 * time.Millisecond
 
+// forcedSizes lets a few large forced claims overlap for as long as they make progress.
+const forcedSizes = 3
+
 // State is what the owner of a claim is doing.
 type State int
 
@@ -184,13 +187,15 @@ func (c *Claim) giveUp() {
 }
 
 // Force raises the claim to size bytes at once, for memory that is already in
-// use. It evicts other claims that are waiting until the pool is within its size.
+// use. It evicts stalled claims to bring the pool back to its size, and any that
+// are waiting to keep it within forcedSizes times that.
 func (c *Claim) Force(size int64) {
 	p := c.pool
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.resize(c, size)
-	p.evict(0, func(other *Claim, _ State) bool { return other != c })
+	p.evict(p.config.Bytes, func(other *Claim, state State) bool { return other != c && state == Stalled })
+	p.evict(forcedSizes*p.config.Bytes, func(other *Claim, _ State) bool { return other != c })
 }
 
 // Release ends the claim. It does nothing to a nil or a released one.

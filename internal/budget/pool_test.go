@@ -134,8 +134,10 @@ func TestForceEvictsOnlyAsManyAsItMust(t *testing.T) {
 	p := newPool()
 	stalled, reading := hold(t, p, "a", 40, Stalled), hold(t, p, "b", 50, Waiting)
 	forced := open(p, "c", 0, Waiting)
-	forced.Force(50)
+	forced.Force(200)
 	expect(t, "evicted", [3]bool{stalled.wasInterrupted(), reading.wasInterrupted(), forced.wasInterrupted()}, [3]bool{true, false, false})
+	forced.Force(251)
+	expect(t, "evicted past three times the size", [2]bool{reading.wasInterrupted(), forced.wasInterrupted()}, [2]bool{true, false})
 }
 
 func TestClaimsThatGrowTogetherAllFinishWithinTheBound(t *testing.T) {

@@ -3,7 +3,6 @@ package limits
 import (
 	"bytes"
 	"errors"
-	"io"
 	"net"
 	"os"
 	"sync"
@@ -21,9 +20,6 @@ const (
 
 	// writeSlice is how often a blocked write looks at its progress.
 	writeSlice = time.Second
-	// lingerTime and maxLingerBytes bound what is discarded after a refusal.
-	lingerTime     = 5 * time.Second
-	maxLingerBytes = 32 << 20
 )
 
 // conn is a client's connection, and the [budget.Owner] of its request's claims.
@@ -44,8 +40,12 @@ type conn struct {
 	headerCost  int64
 	headerClaim *budget.Claim
 
-	interrupted   chan struct{}
-	interruptOnce sync.Once
+	interrupted, dropped    chan struct{}
+	interruptOnce, dropOnce sync.Once
+}
+
+func newConn(inner net.Conn, limiter *Limiter, peer string) *conn {
+	return &conn{Conn: inner, limiter: limiter, peer: peer, interrupted: make(chan struct{}), dropped: make(chan struct{})}
 }
 
 // awaitRequest starts the wait for the next request's headers.
@@ -114,26 +114,11 @@ func (c *conn) Write(p []byte) (int, error) {
 	}
 }
 
-// CloseWrite is what net/http calls after it has refused a request that is still
-// arriving. It discards the rest for a while: closing with bytes unread resets
-// the connection, and a client that is still sending would never see the reply.
-func (c *conn) CloseWrite() error {
-	half, ok := c.Conn.(interface{ CloseWrite() error })
-	if !ok {
-		return nil
-	}
-	if err := half.CloseWrite(); err != nil {
-		return err
-	}
-	_ = c.SetReadDeadline(time.Now().Add(lingerTime)) // if it is closed, the read fails
-	_, _ = io.CopyN(io.Discard, c.Conn, maxLingerBytes)
-	return nil
-}
-
 // drop closes the connection, from any goroutine.
 func (c *conn) drop() {
 	c.Interrupt()
-	_ = c.Conn.Close() // it may be closed already
+	c.dropOnce.Do(func() { close(c.dropped) })
+	_ = c.Close() // it may be closed already
 }
 
 // finish gives back all that the connection held, once net/http is done with it.

@@ -55,9 +55,10 @@ type Senders struct {
 
 // Limiter applies the limits to one server.
 type Limiter struct {
-	grace   time.Duration
-	senders Senders
-	conns   *connTable
+	grace    time.Duration
+	senders  Senders
+	conns    *connTable
+	discards discardSchedule
 
 	// Memory is split so that no kind of request can starve another: small from
 	// large, and what waits for a client from what only the server has to finish.
@@ -106,6 +107,7 @@ type connKey struct{}
 
 // Server returns a server for handler, and the listener that it must serve in place of inner.
 func (l *Limiter) Server(handler http.Handler, inner net.Listener) (*http.Server, net.Listener) {
+	limitUnsent(inner)
 	server := &http.Server{
 		Handler:        l.wrap(handler),
 		ReadTimeout:    l.grace,

@@ -81,7 +81,7 @@ func TestWhichConnectionGivesWay(t *testing.T) {
 			var conns []*conn
 			for _, o := range c.conns {
 				ours, _ := net.Pipe()
-				added := &conn{Conn: ours, interrupted: make(chan struct{})}
+				added := newConn(ours, nil, o.sender)
 				if o.waited != atWork {
 					added.in.begin(at - o.waited)
 				}

@@ -27,7 +27,7 @@ func (l *listener) Accept() (net.Conn, error) {
 		return nil, err
 	}
 	peer, _ := iprange.ParseAddr(inner.RemoteAddr().String())
-	c := &conn{Conn: inner, limiter: l.limiter, peer: senderKey(peer), interrupted: make(chan struct{})}
+	c := newConn(inner, l.limiter, senderKey(peer))
 	table := l.limiter.conns
 	for !table.makeRoom(now()) {
 		select {

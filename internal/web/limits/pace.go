@@ -15,7 +15,7 @@ const (
 
 	// The most time that a client can save up, in graces, so that a fast start
 	// does not buy hours of silence. A reply has less because the first
-	// megabytes go into the system's buffers, read or not.
+	// bytes go into the system's buffers, read or not.
 	maxBodyGraces  = 6
 	maxReplyGraces = 3
 )

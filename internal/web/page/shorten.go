@@ -38,7 +38,8 @@ func (p *Problem) Shorten(limit int) {
 func prefixWithin(text string, limit int) (prefix string, size int) {
 	for i, r := range text {
 		cost := utf8.RuneLen(r)
-		if strings.ContainsRune("\"'&+<>\x00", r) {
+		switch r {
+		case '"', '\'', '&', '+', '<', '>', 0:
 			cost = escapedBytes
 		}
 		if size+cost > limit {
