@@ -17,10 +17,21 @@ type counterSlot struct {
 // noLimit is the max of a counter that cannot be over.
 const noLimit = math.MaxUint32
 
+// endsTooLate reports whether a counter would last longer than any can. A clock
+// that was ahead began it, and it would count for as long as the clock was wrong.
+func (s *counterSlot) endsTooLate(c Counter, now int64) bool {
+	const clockTolerance = time.Minute
+	longest := c.Window
+	if c.Fades {
+		longest *= time.Duration(c.Max)
+	}
+	return s.expires > now+int64(longest+clockTolerance)
+}
+
 // read works on a nil slot too. isNew says to include the post at hand.
 func (s *counterSlot) read(c Counter, isNew bool, now int64) Count {
 	count, n := Count{Reset: c.Window}, uint32(0)
-	if s != nil {
+	if s != nil && !s.endsTooLate(c, now) {
 		count.Reset, n = time.Duration(s.expires-now), s.n
 	}
 	switch {
@@ -41,6 +52,9 @@ func (s *counterSlot) read(c Counter, isNew bool, now int64) Count {
 }
 
 func (s *counterSlot) step(c Counter, now int64) {
+	if s.endsTooLate(c, now) {
+		*s = counterSlot{hash: s.hash, expires: now + int64(c.Window)}
+	}
 	switch {
 	case c.Member > 0:
 		s.n, s.max = s.n|1<<(c.Member-1), noLimit

@@ -116,7 +116,7 @@ func (c *serveCommand) serve(ctx context.Context, a *app.App, config web.Config,
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	for _, job := range jobs {
-		running.Go(func() { job(ctx) })
+		running.Go(func() { a.Supervise(ctx, job) })
 	}
 	a.Log.Info("listening", "address", listener.Addr().String(), "base_url", config.BaseURL)
 	c.welcome(ctx, a, config)

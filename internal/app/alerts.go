@@ -26,7 +26,7 @@ func (a *App) alert(ctx context.Context, form *Form, topic string, quiet time.Du
 		return nil
 	}
 	once := store.Allowance{Name: "alert " + topic + " " + form.ID, Holder: newID(), Max: 1, Life: quiet}
-	if sent, err := a.Store.Holders(ctx, once.Name, a.Now()); err != nil || len(sent) > 0 {
+	if sent, err := a.Store.Holders(ctx, once, a.Now()); err != nil || len(sent) > 0 {
 		return err
 	}
 	return a.tell(ctx, form, kindAlert, once, &b)
@@ -125,12 +125,22 @@ func chanceOfSoFew(passed, window, delivered, posts int64) (chance float64) {
 // watchDelivery follows a failed attempt. If mail is what fails, the alert waits its turn too.
 func (a *App) watchDelivery(ctx context.Context, d store.Delivery) error {
 	keepsFailing := d.State == store.Failed || (d.Failures >= failingAttempts && a.Now().Sub(d.FailingSince) >= failingTime)
-	if !keepsFailing || a.Mailer == nil || d.SubmissionID == "" || d.Kind == kindAutoReply || (d.Kind == kindConfirmation && d.State == store.Failed) {
+	toVisitor := d.Kind == kindAutoReply || d.Kind == kindConfirmation
+	// Mail to a visitor is given up when the address is wrong, or after days of these alerts.
+	if !keepsFailing || a.Mailer == nil || d.SubmissionID == "" || (toVisitor && d.State == store.Failed) {
 		return nil
 	}
 	form, err := a.PublicForm(ctx, d.FormID)
 	if err != nil {
 		return err
+	}
+	if toVisitor {
+		return a.alert(ctx, form, "mail to visitors", day, bulletin{
+			Title: "Mail to visitors keeps failing: " + form.Name,
+			Lines: []string{"The mail server is not taking confirmation mails or automatic answers. They are tried again, " +
+				"but an answer is dropped after a day, and a signup that is not confirmed in three days is deleted."},
+			Table: [][2]string{{"Failing since", d.FailingSince.UTC().Format(timeFormat)}, {"Last error", d.Attempts[len(d.Attempts)-1].Error}},
+		})
 	}
 	// A webhook's path is often its secret.
 	where := d.Destination

@@ -71,18 +71,20 @@ type App struct {
 	// Outbox sends nothing until it is run.
 	Outbox *outbox.Outbox
 
-	signingKey        []byte
-	mailSlots         chan struct{}
-	confirmationSlots chan struct{}
-	hashSlots         chan struct{}
-	forms             *formCache
-	knowledge         knowledge
-	faults            seldom.Gate
-	dominance         dominance
-	opinionClient     func() *http.Client
-	llmQueue          *llm.Queue
-	llmHealth         llmHealth
-	lookouts          sync.Map // form id to *lookout
+	signingKey       []byte
+	connections      connectionPools
+	hashSlots        chan struct{}
+	forms            *formCache
+	knowledge        knowledge
+	outageLog        seldom.Gate
+	internalErrorLog seldom.Gate
+	sweepTasks       taskRunner
+	monitorTasks     taskRunner
+	dominance        dominance
+	opinionClient    func() *http.Client
+	llmQueue         *llm.Queue
+	llmHealth        llmHealth
+	lookouts         sync.Map // form id to *lookout
 }
 
 // New sets up the installation if it is new: a signing key, a workspace and a form.
@@ -101,8 +103,9 @@ func New(ctx context.Context, c Config) (*App, error) {
 	c.Store.OnCommit = c.Metrics.Commit
 	c.Store.Now = c.Now
 	a := &App{Config: c, forms: newFormCache(), dominance: dominance{streaks: map[string]*streak{}}}
-	a.Outbox, a.mailSlots = a.newOutbox(), make(chan struct{}, mailConnections)
-	a.confirmationSlots, a.hashSlots = make(chan struct{}, confirmationLanes), make(chan struct{}, hashesAtOnce)
+	a.Outbox = a.newOutbox()
+	a.connections = newConnectionPools()
+	a.hashSlots = make(chan struct{}, hashesAtOnce)
 	a.opinionClient = sync.OnceValue(c.Poster.NewClient)
 	a.llmQueue = llm.NewQueue(c.Now)
 	var err error

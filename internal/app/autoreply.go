@@ -45,12 +45,14 @@ func (a *App) autoReply(ctx context.Context, form *Form, d store.Delivery, sub s
 	return a.mailStranger(ctx, deliver.Mail{ID: d.ID, To: address, ReplyTo: reply.ReplyTo, Date: d.CreatedAt, Subject: reply.Subject, AutoReply: reply.Message})
 }
 
-// mailStranger gives up at once on an address that the server refuses.
+// mailStranger gives up at once on an address that does not exist. Any other
+// refusal is about this server or its quota, so the mail is tried again.
 func (a *App) mailStranger(ctx context.Context, m deliver.Mail) error {
 	err := a.Mailer.Send(ctx, m)
 	if f, ok := errors.AsType[*deliver.Failure](err); ok {
 		// The attempt outlives the post, so it must not keep the address.
-		f.Reason, f.Gone = strings.ReplaceAll(f.Reason, m.To, "the sender"), f.Refused
+		f.Reason = strings.ReplaceAll(f.Reason, m.To, "the sender")
+		f.Gone = f.BadRecipient
 	}
 	return err
 }

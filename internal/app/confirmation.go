@@ -18,7 +18,7 @@ const (
 	mailCooldown, mailsPerDay = time.Minute, 3
 	mailsPerSignup            = 6
 	// budgetWait is how long a mail waits when the day's budget is spent.
-	budgetWait = 15 * time.Minute
+	budgetWait = outbox.MaxPostpone
 )
 
 func (a *App) queueConfirmation(form *Form, sub *store.Submission) {

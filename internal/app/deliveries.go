@@ -2,11 +2,13 @@ package app
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"sync"
 
 	"github.com/formsieve/formsieve/internal/fields"
 	"github.com/formsieve/formsieve/internal/invalid"
+	"github.com/formsieve/formsieve/internal/panics"
 	"github.com/formsieve/formsieve/internal/store"
 	"github.com/formsieve/formsieve/sieve"
 )
@@ -123,9 +125,25 @@ func (w Workspace) SendTest(ctx context.Context, formName, destination string) (
 	for i, d := range tests {
 		results[i] = TestResult{Kind: d.Kind, Destination: d.Destination, Err: &Error{Message: NoMailServer}}
 		if !IsMail(d.Kind) || w.app.Mailer != nil {
-			sends.Go(func() { results[i].Err = w.app.sendPost(ctx, form, d, sub, "submission.test") })
+			sends.Go(func() { results[i].Err = w.sendTest(ctx, form, d, sub) })
 		}
 	}
 	sends.Wait()
 	return results, nil
+}
+
+// sendTest sends one test message, on a connection from the workspace's share.
+func (w Workspace) sendTest(ctx context.Context, form *Form, d store.Delivery, sub store.Submission) error {
+	pace := w.app.pace(d.Lane)
+	ctx, cancel := context.WithTimeout(ctx, pace.Deadline)
+	defer cancel()
+	if pace.Pool.Acquire(ctx, w.id, 1) == 0 {
+		return errors.New("not tried, because this workspace's other deliveries are using all of its connections")
+	}
+	defer pace.Pool.Release(w.id, 1)
+	err := panics.Catch(func() error { return w.app.sendPost(ctx, form, d, sub, "submission.test") })
+	if _, panicked := errors.AsType[*panics.Error](err); panicked {
+		return w.app.sendFailure(err)
+	}
+	return err
 }

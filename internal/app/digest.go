@@ -26,7 +26,7 @@ const (
 // queueDigest covers the time since the last one, so that no outage leaves a gap.
 func (a *App) queueDigest(ctx context.Context, form *Form, morning time.Time) error {
 	once := store.Allowance{Name: "digest " + form.ID, Holder: morning.Format(stampFormat), Max: math.MaxInt, Life: 30 * day}
-	earlier, err := a.Store.Holders(ctx, once.Name, a.Now())
+	earlier, err := a.sentStamps(ctx, form, kindDigest, once)
 	if err != nil {
 		return err
 	}

@@ -12,6 +12,7 @@ import (
 
 	"github.com/formsieve/formsieve/internal/automation"
 	"github.com/formsieve/formsieve/internal/origin"
+	"github.com/formsieve/formsieve/internal/panics"
 	"github.com/formsieve/formsieve/internal/settings"
 	"github.com/formsieve/formsieve/internal/store"
 	"github.com/formsieve/formsieve/sieve"
@@ -117,7 +118,11 @@ func (a *App) reloadForm(ctx context.Context, name string) (*Form, error) {
 	}
 	reloaded := make(chan *Form, 1)
 	go func() {
-		form, err := a.forms.named.Get(ctx, name, loader)
+		var form *Form
+		err := panics.Catch(func() (err error) {
+			form, err = a.forms.named.Get(ctx, name, loader)
+			return err
+		})
 		if a.failure(err, "form") != nil { // logged
 			form = stale
 		}

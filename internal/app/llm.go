@@ -8,6 +8,7 @@ import (
 
 	"github.com/formsieve/formsieve/internal/llm"
 	"github.com/formsieve/formsieve/internal/metrics"
+	"github.com/formsieve/formsieve/internal/panics"
 	"github.com/formsieve/formsieve/internal/store"
 )
 
@@ -69,7 +70,7 @@ func (a *App) KeepAskingLLM(ctx context.Context) {
 			_ = a.failure(err, "") // logged
 		}
 	}
-	logFailure(a.resumeLLMJobs(ctx))
+	logFailure(panics.Catch(func() error { return a.resumeLLMJobs(ctx) }))
 
 	var workers sync.WaitGroup
 	for range a.LLMConcurrency {
@@ -79,7 +80,7 @@ func (a *App) KeepAskingLLM(ctx context.Context) {
 				if !ok {
 					return
 				}
-				logFailure(a.runLLMJob(ctx, job))
+				logFailure(panics.Catch(func() error { return a.runLLMJob(ctx, job) }))
 			}
 		})
 	}

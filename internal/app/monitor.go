@@ -17,10 +17,10 @@ const monitorInterval = time.Minute
 
 // KeepMonitoring monitors now and then every minute, until ctx ends.
 func (a *App) KeepMonitoring(ctx context.Context) {
-	every(ctx, monitorInterval, func() {
+	a.everyOnSteadyClock(ctx, monitorInterval, func() {
 		if err := a.Monitor(ctx); err != nil && ctx.Err() == nil {
 			a.Metrics.Error(metrics.Monitor)
-			a.Log.Error("monitoring did not finish, and will go on in a minute", "error", err)
+			a.Log.Error("monitoring did not finish, and will go on in a minute", errorAttrs(err)...)
 		}
 	})
 }
@@ -33,10 +33,14 @@ func (a *App) Monitor(ctx context.Context) error {
 	}
 	_, err := a.Store.Exclusively(ctx, "monitor", a.Now(), sweepLease, func(ctx context.Context) error {
 		forms, err := a.Store.AllForms(ctx)
-		for _, stored := range forms {
-			err = errors.Join(err, a.monitor(ctx, stored))
+		if err != nil {
+			return fmt.Errorf("listing the forms: %w", err)
 		}
-		return err
+		tasks := make([]task, len(forms))
+		for i, stored := range forms {
+			tasks[i] = task{"monitoring form " + stored.Slug, func(ctx context.Context) error { return a.monitor(ctx, stored) }}
+		}
+		return a.monitorTasks.run(ctx, tasks)
 	})
 	return err
 }
@@ -62,6 +66,19 @@ func (a *App) monitor(ctx context.Context, stored store.Form) error {
 		err = errors.Join(err, a.watchPosts(ctx, form), a.watchDisk(ctx, form))
 	}
 	return err
+}
+
+// sentStamps lists the periods for which a periodic mail has been queued, oldest
+// first. It forgets any that is yet to come, which a clock that was ahead left behind.
+func (a *App) sentStamps(ctx context.Context, form *Form, kind string, once store.Allowance) ([]string, error) {
+	now := a.Now()
+	stamps, err := a.Store.Holders(ctx, once, now)
+	present := store.Allowance{Name: once.Name, Holder: now.UTC().Add(clockJump).Format(stampFormat)}
+	future := slices.IndexFunc(stamps, func(stamp string) bool { return stamp > present.Holder })
+	if err != nil || future < 0 {
+		return stamps, err
+	}
+	return stamps[:future], a.Store.ForgetFutureMail(ctx, present, form.ID, kind, now.Add(clockJump))
 }
 
 // bulletin is the payload of a mail about a form. Its JSON is a stored format.

@@ -116,6 +116,13 @@ func (a *App) followUp(ctx context.Context, form *Form, post Post, t ticket) (ac
 // pass scores a post again. One that is gone was spam, or was deleted, and its
 // sender gets the same reply as any other.
 func (a *App) pass(ctx context.Context, form *Form, id string) error {
+	report, evidence, err := a.scoreAsProven(ctx, form, id)
+	if errors.Is(err, store.ErrNotFound) {
+		return nil
+	}
+	if err != nil {
+		return err
+	}
 	now := a.Now()
 	sub, changed, err := a.Store.Rescore(ctx, form.ID, id, now, func(sub *store.Submission) error {
 		// The stored address may be too short to match the block list again.
@@ -124,14 +131,13 @@ func (a *App) pass(ctx context.Context, form *Form, id string) error {
 			return nil
 		}
 		mayAskLLM := !hasSignal(sub.Report, llm.SignalSkipped)
-		report, evidence, err := form.Engine.Confirm(ctx, postOf(*sub).submission(), sub.Evidence)
 		file(sub, report)
 		sub.Evidence, sub.Proof = evidence, store.Proven
 		a.route(form, sub)
 		if mayAskLLM {
 			a.delayForLLM(form, sub, now)
 		}
-		return err
+		return nil
 	})
 	if changed {
 		a.wake(sub.Outbox)
@@ -142,4 +148,18 @@ func (a *App) pass(ctx context.Context, form *Form, id string) error {
 		return nil
 	}
 	return err
+}
+
+// scoreAsProven returns the report and evidence that a submission gets once its
+// sender has passed, or ErrNotFound if none waits. It runs before the write lock is
+// taken, which is safe because only passing changes the evidence.
+func (a *App) scoreAsProven(ctx context.Context, form *Form, id string) (sieve.Report, []byte, error) {
+	sub, err := a.Store.Submission(ctx, form.ID, id)
+	if err != nil {
+		return sieve.Report{}, nil, err
+	}
+	if !sub.AwaitsProof() {
+		return sieve.Report{}, nil, store.ErrNotFound
+	}
+	return form.Engine.Confirm(ctx, postOf(sub).submission(), sub.Evidence)
 }

@@ -45,7 +45,7 @@ func (a *App) keepPrivate(ctx context.Context, f store.Form, p settings.Privacy)
 	}
 	// It reads every post, so it runs after a change, and then daily for any that slipped in meanwhile.
 	done := store.Allowance{Name: fmt.Sprint("shortened ", f.ID, " ", f.Revision), Max: 1, Life: day}
-	if holders, err := a.Store.Holders(ctx, done.Name, a.Now()); err != nil || len(holders) > 0 {
+	if holders, err := a.Store.Holders(ctx, done, a.Now()); err != nil || len(holders) > 0 {
 		return err
 	}
 	if err := a.Store.RewriteAddresses(ctx, f.ID, shorten); err != nil {

@@ -8,9 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/formsieve/formsieve/internal/deliver"
 	"github.com/formsieve/formsieve/internal/invisible"
-	"github.com/formsieve/formsieve/internal/outbox"
 	"github.com/formsieve/formsieve/internal/settings"
 	"github.com/formsieve/formsieve/internal/store"
 	"github.com/formsieve/formsieve/sieve"
@@ -24,14 +22,6 @@ const (
 	kindDigest       = "digest"
 	kindAlert        = "alert"
 	kindWeekly       = "weekly_report"
-)
-
-const (
-	// mailConnections is what a node opens to the mail server at once.
-	mailConnections = 8
-	webhooksAtOnce  = 8
-	// So many forms at once each send so many confirmations.
-	confirmationLanes, confirmationsAtOnce = 2, 4
 )
 
 // IsMail tells the kinds that need a mail server.
@@ -57,21 +47,6 @@ func newDelivery(formID, subject, kind, destination string, now time.Time) store
 	return store.Delivery{
 		ID: subject + "_" + name, FormID: formID, CreatedAt: now, Kind: kind, Destination: destination, Lane: way + ":" + name,
 	}
-}
-
-func (a *App) pace(lane string) outbox.Pace {
-	switch way, _, _ := strings.Cut(lane, ":"); {
-	case way == settings.JSON:
-		return outbox.Pace{Together: webhooksAtOnce, Deadline: deliver.WebhookDeadline}
-	case way == settings.Slack || way == settings.Discord:
-		return outbox.Pace{Together: 1, Deadline: deliver.WebhookDeadline}
-	case way == kindConfirmation && a.Mailer != nil:
-		// People are waiting for these, and they take none of the owners' connections.
-		return outbox.Pace{Together: confirmationsAtOnce, Deadline: deliver.MailDeadline, Slots: a.confirmationSlots}
-	case way == "mail" && a.Mailer != nil:
-		return outbox.Pace{Together: 1, Deadline: deliver.MailDeadline, Slots: a.mailSlots}
-	}
-	return outbox.Pace{}
 }
 
 func addDelivery(sub *store.Submission, d store.Delivery) {

@@ -19,7 +19,7 @@ import (
 func (a *App) newOutbox() *outbox.Outbox {
 	return &outbox.Outbox{
 		Store: a.Store, Now: a.Now, Pace: a.pace, Send: a.send, Settled: a.settled,
-		Fault: func(err error) { _ = a.failure(err, "") }, // logged
+		Fault: func(err error) { _ = a.failureOf("outbox", err) }, // logged
 	}
 }
 
@@ -75,7 +75,7 @@ func (a *App) sendEvent(ctx context.Context, form *Form, d store.Delivery) error
 
 // sendFailure keeps the store's own words, which may name its host, from owners.
 func (a *App) sendFailure(err error) error {
-	return errors.New(AsError(a.failure(err, "")).Message)
+	return errors.New(a.failureOf(callerName(), err).Message)
 }
 
 // listsAddress reports whether any of the addresses is the delivery's, however it is spelt.

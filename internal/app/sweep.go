@@ -3,10 +3,12 @@ package app
 import (
 	"context"
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/formsieve/formsieve/internal/metrics"
 	"github.com/formsieve/formsieve/internal/settings"
+	"github.com/formsieve/formsieve/internal/store"
 )
 
 const (
@@ -19,10 +21,10 @@ const (
 
 // KeepSweeping sweeps now and then every minute, until ctx ends.
 func (a *App) KeepSweeping(ctx context.Context) {
-	every(ctx, sweepInterval, func() {
+	a.everyOnSteadyClock(ctx, sweepInterval, func() {
 		if err := a.Sweep(ctx); err != nil && ctx.Err() == nil {
 			a.Metrics.Error(metrics.Sweep)
-			a.Log.Error("the sweep did not finish, and will go on in a minute", "error", err)
+			a.Log.Error("the sweep did not finish, and will go on in a minute", errorAttrs(err)...)
 		}
 	})
 }
@@ -35,31 +37,53 @@ func (a *App) Sweep(ctx context.Context) error {
 }
 
 func (a *App) sweep(ctx context.Context) error {
-	forms, err := a.Store.AllForms(ctx)
-	if err != nil {
-		return err
+	forms, listErr := a.Store.AllForms(ctx)
+	if listErr != nil {
+		listErr = fmt.Errorf("listing the forms: %w", listErr)
 	}
-	var failures []error
+	var tasks []task
 	for _, f := range forms {
-		s, err := settings.Load(f.Kind, f.Settings)
-		if err != nil {
-			failures = append(failures, err)
-			continue
-		}
-		n, err := a.Store.ExpireSpam(ctx, f.ID, a.Now().UTC().AddDate(0, 0, -s.SpamRetentionDays))
-		if n > 0 {
-			a.Log.Info("spam expired", "form", f.Slug, "deleted", n)
-		}
-		kept := deliveryRetention
-		if f.Kind == settings.Signup {
-			kept = eventRetention
-		}
-		err = errors.Join(err, a.Store.ExpireDeliveries(ctx, f.ID, a.Now().Add(-kept)), a.tendSignups(ctx, f),
-			a.Store.EmptyTrash(ctx, f.ID, a.Now().Add(-undoLife)), a.keepPrivate(ctx, f, s.Privacy))
-		if err != nil {
-			return err
+		tasks = append(tasks, a.formSweepTasks(f)...)
+	}
+	tasks = append(tasks,
+		task{"expiring allowances", func(ctx context.Context) error { return a.Store.ExpireAllowances(ctx, a.Now()) }},
+		task{"expiring logins", func(ctx context.Context) error { return a.Store.ExpireLogins(ctx, a.Now()) }},
+		task{"sweeping deleted forms", func(ctx context.Context) error { return a.Store.SweepDeletedForms(ctx, a.Now()) }},
+		task{"sweeping files", func(ctx context.Context) error { return a.Store.SweepFiles(ctx, a.Now()) }},
+	)
+	return errors.Join(listErr, a.sweepTasks.run(ctx, tasks))
+}
+
+func (a *App) formSweepTasks(f store.Form) []task {
+	withSettings := func(run func(context.Context, settings.Settings) error) func(context.Context) error {
+		return func(ctx context.Context) error {
+			s, err := settings.Load(f.Kind, f.Settings)
+			if err != nil {
+				return err
+			}
+			return run(ctx, s)
 		}
 	}
-	return errors.Join(append(failures, a.Store.ExpireAllowances(ctx, a.Now()), a.Store.ExpireLogins(ctx, a.Now()),
-		a.Store.SweepDeletedForms(ctx, a.Now()), a.Store.SweepFiles(ctx, a.Now()))...)
+	deliveriesKept := deliveryRetention
+	if f.Kind == settings.Signup {
+		deliveriesKept = eventRetention
+	}
+	ofForm := " of form " + f.Slug
+	return []task{
+		{"expiring the spam" + ofForm, withSettings(func(ctx context.Context, s settings.Settings) error { return a.expireSpam(ctx, f, s) })},
+		{"expiring the deliveries" + ofForm, func(ctx context.Context) error {
+			return a.Store.ExpireDeliveries(ctx, f.ID, a.Now().Add(-deliveriesKept))
+		}},
+		{"updating the signups" + ofForm, func(ctx context.Context) error { return a.tendSignups(ctx, f) }},
+		{"emptying the trash" + ofForm, func(ctx context.Context) error { return a.Store.EmptyTrash(ctx, f.ID, a.Now().Add(-undoLife)) }},
+		{"applying the privacy settings" + ofForm, withSettings(func(ctx context.Context, s settings.Settings) error { return a.keepPrivate(ctx, f, s.Privacy) })},
+	}
+}
+
+func (a *App) expireSpam(ctx context.Context, f store.Form, s settings.Settings) error {
+	n, err := a.Store.ExpireSpam(ctx, f.ID, a.Now().UTC().AddDate(0, 0, -s.SpamRetentionDays))
+	if n > 0 {
+		a.Log.Info("spam expired", "form", f.Slug, "deleted", n)
+	}
+	return err
 }

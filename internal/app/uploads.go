@@ -79,6 +79,6 @@ func (a *App) tellOfQuota(ctx context.Context, form *Form) error {
 
 // LacksRoom reports whether a form has lately had to leave out a file.
 func (w Workspace) LacksRoom(ctx context.Context, form *Form) (bool, error) {
-	marks, err := w.app.Store.Holders(ctx, quotaMark(form).Name, w.app.Now())
+	marks, err := w.app.Store.Holders(ctx, quotaMark(form), w.app.Now())
 	return len(marks) > 0, w.app.failure(err, "")
 }

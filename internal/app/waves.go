@@ -3,10 +3,12 @@ package app
 import (
 	"context"
 	"errors"
+	"fmt"
 	"sync"
 	"sync/atomic"
 	"time"
 
+	"github.com/formsieve/formsieve/internal/panics"
 	"github.com/formsieve/formsieve/internal/store"
 	"github.com/formsieve/formsieve/internal/wave"
 	"github.com/formsieve/formsieve/sieve"
@@ -93,11 +95,31 @@ func (a *App) tendSignups(ctx context.Context, stored store.Form) error {
 	if err != nil {
 		return err
 	}
-	for _, id := range due {
-		if _, err := a.editSignup(ctx, form, id, nil); err != nil && !errors.Is(err, store.ErrNotFound) {
+	return errors.Join(a.updateDueSignups(ctx, form, due), a.markWaves(ctx, form))
+}
+
+// updateDueSignups goes on past one that fails, which would be first in line again at each sweep.
+func (a *App) updateDueSignups(ctx context.Context, form *Form, ids []string) (first error) {
+	for _, id := range ids {
+		err := panics.Catch(func() error {
+			_, err := a.editSignup(ctx, form, id, nil)
 			return err
+		})
+		if err == nil || errors.Is(err, store.ErrNotFound) {
+			continue
+		}
+		if first == nil {
+			first = fmt.Errorf("signup %s: %w", id, err)
+		}
+		if ctx.Err() != nil || store.IsOutage(err) {
+			break
 		}
 	}
+	return first
+}
+
+// markWaves marks the members of a form's waves, and alerts its owner.
+func (a *App) markWaves(ctx context.Context, form *Form) (err error) {
 	if !form.TakesSignups() {
 		return nil
 	}

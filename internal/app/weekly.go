@@ -16,7 +16,7 @@ const week = 7 * day
 func (a *App) queueWeekly(ctx context.Context, form *Form, morning time.Time) error {
 	end := morning.Truncate(day).AddDate(0, 0, -(int(morning.Weekday())+6)%7)
 	once := store.Allowance{Name: "weekly " + form.ID, Holder: end.Format(stampFormat), Max: math.MaxInt, Life: 2 * week}
-	if sent, err := a.Store.Holders(ctx, once.Name, a.Now()); err != nil || slices.Contains(sent, once.Holder) {
+	if sent, err := a.sentStamps(ctx, form, kindWeekly, once); err != nil || slices.Contains(sent, once.Holder) {
 		return err
 	}
 	last, err := a.Store.Totals(ctx, form.ID, end.Add(-week), end)

@@ -81,6 +81,14 @@ var conformance = map[string]func(*backend){
 		b.clock.Advance(time.Millisecond)
 		b.expect(b.count(never, c), sieve.Count{N: 1, Stepped: true, Reset: minute})
 	},
+	"a window that a wrong clock opened ends when the clock is put back": func(b *backend) {
+		c := limit("a", 1, sieve.Always)
+		b.clock.Advance(time.Hour)
+		b.count(never, c)
+		b.clock.Advance(-time.Hour)
+		b.expect(b.count(never, c), sieve.Count{N: 1, Stepped: true, Reset: minute})
+		b.expect(b.count(never, c), sieve.Count{N: 2, Over: true, Stepped: true, Reset: minute})
+	},
 	"steps depend on whether any counter is over": func(b *backend) {
 		all := []sieve.Counter{limit("a", 1, sieve.Always), limit("b\x00\xFF", 9, sieve.IfWithin), limit("c", 9, sieve.Never)}
 		b.count(never, all...)

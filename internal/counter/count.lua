@@ -13,6 +13,8 @@
 -- Each value holds its own expiry by the nodes' clock, which saves asking
 -- Redis for the time left. Redis's expiry only clears up.
 local ALWAYS, IF_WITHIN = 0, 1
+-- A counter that ends this many ms too late was set by a clock that was ahead.
+local CLOCK_TOLERANCE = 60000
 local NO_ID = string.rep('\0', 16)
 local pack, unpackFrom, KEYS = struct.pack, struct.unpack, KEYS
 
@@ -65,7 +67,8 @@ local function count(args, base)
     if value then
       expires, n = unpackFrom('<dd', value)
     end
-    if expires <= now then
+    local longest = fades == 1 and max * window or window
+    if expires <= now or expires > now + longest + CLOCK_TOLERANCE then
       expires, n = now + window, 0
     end
     local new = (repeated and repeats == 0) and 0 or 1

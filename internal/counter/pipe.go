@@ -6,6 +6,8 @@ import (
 	"runtime"
 
 	"github.com/redis/go-redis/v9"
+
+	"github.com/formsieve/formsieve/internal/panics"
 )
 
 // maxBatch keeps a script short, so that the first requests go on while Redis counts the next.
@@ -65,7 +67,7 @@ func (p *pipe) serve() {
 		case first := <-p.queue:
 			runtime.Gosched() // lets the requests that are ready join this trip
 			batch := p.drain([]*call{first}, maxBatch-1)
-			err := p.send(batch)
+			err := panics.Catch(func() error { return p.send(batch) })
 			if err != nil {
 				// Those that queued meanwhile must not sit through a timeout of their own.
 				batch = p.drain(batch, cap(p.queue))

@@ -36,6 +36,8 @@ type Failure struct {
 	Gone bool
 	// Refused means that the receiver works, and did not take this one message.
 	Refused bool
+	// BadRecipient means that a mail server has said that the address will never work.
+	BadRecipient bool
 }
 
 func (f *Failure) Error() string { return f.Reason }

@@ -76,7 +76,7 @@ func (m *Mailer) isLocal() bool {
 func (m *Mailer) Send(ctx context.Context, letter Mail) error {
 	message, err := letter.message(m.from)
 	if err != nil {
-		return &Failure{Reason: err.Error(), Gone: true, Refused: true}
+		return &Failure{Reason: err.Error(), Gone: true, Refused: true, BadRecipient: true}
 	}
 	ctx, cancel := context.WithTimeout(ctx, MailDeadline)
 	defer cancel()
@@ -91,6 +91,7 @@ func (m *Mailer) Send(ctx context.Context, letter Mail) error {
 	f := &Failure{Reason: OneLine(err.Error(), 300)}
 	if refusal, ok := errors.AsType[*mail.SendError](err); ok {
 		f.Refused = refusal.ErrorCode() >= 500 && (refusal.Reason == mail.ErrSMTPRcptTo || refusal.Reason == mail.ErrSMTPDataClose)
+		f.BadRecipient = isBadRecipient(refusal, letter.To)
 	}
 	if !m.implicitTLS && m.port == 465 {
 		f.Reason += "; port 465 usually needs smtps://"

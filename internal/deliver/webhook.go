@@ -20,8 +20,8 @@ import (
 // WebhookDeadline bounds one call.
 const WebhookDeadline = 15 * time.Second
 
-// maxRetryAfter keeps a receiver's slip from silencing it for good.
-const maxRetryAfter = 24 * time.Hour
+// MaxRetryAfter keeps a receiver's slip from silencing it for good.
+const MaxRetryAfter = 24 * time.Hour
 
 // Poster calls webhooks.
 type Poster struct {
@@ -110,7 +110,7 @@ func judge(response *http.Response, body []byte, now time.Time) error {
 		_ = json.Unmarshal(body, &wait) // most bodies have none
 	}
 	if wait.Seconds > 0 {
-		f.RetryAfter = time.Duration(min(wait.Seconds, maxRetryAfter.Seconds()) * float64(time.Second))
+		f.RetryAfter = time.Duration(min(wait.Seconds, MaxRetryAfter.Seconds()) * float64(time.Second))
 	}
 	return f
 }

@@ -14,6 +14,8 @@ import (
 	"time"
 
 	"github.com/formsieve/formsieve/sieve"
+
+	"github.com/formsieve/formsieve/internal/panics"
 )
 
 // The kinds that are not lists of addresses.
@@ -106,7 +108,11 @@ func (l *Lists) each(work func(*source)) {
 }
 
 func (l *Lists) update(ctx context.Context, s *source) {
-	changed, err := s.update(ctx, l.Now(), l.Refresh)
+	changed := false
+	err := panics.Catch(func() (err error) {
+		changed, err = s.update(ctx, l.Now(), l.Refresh)
+		return err
+	})
 	if changed {
 		c := s.content.Load()
 		l.Log.Info("list loaded", "kind", s.kind, "list", s.name, "entries", c.entries, "skipped", c.skipped)

@@ -27,6 +27,7 @@ const (
 	Delivery Source = "delivery"
 	Monitor  Source = "monitor"
 	LLM      Source = "llm"
+	Internal Source = "internal"
 )
 
 // Metrics are those of one node.
@@ -70,7 +71,7 @@ func New() *Metrics {
 	for _, verdict := range []sieve.Verdict{sieve.Clean, sieve.Suspicious, sieve.LikelySpam, sieve.DefiniteSpam} {
 		m.posts.WithLabelValues(string(verdict))
 	}
-	for _, source := range []Source{Store, Redis, Check, Sweep, List, Captcha, Delivery, Monitor, LLM} {
+	for _, source := range []Source{Store, Redis, Check, Sweep, List, Captcha, Delivery, Monitor, LLM, Internal} {
 		m.errors.WithLabelValues(string(source))
 	}
 	return m

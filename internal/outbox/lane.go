@@ -3,45 +3,67 @@ package outbox
 import (
 	"context"
 	"errors"
-	"math/rand/v2"
+	"fmt"
 	"sync"
 	"time"
 
-	"github.com/formsieve/formsieve/internal/deliver"
+	"github.com/formsieve/formsieve/internal/panics"
 	"github.com/formsieve/formsieve/internal/store"
 )
 
 const (
-	// The wait after a failure doubles from firstWait to longestWait, for patience in all.
-	firstWait, longestWait = 2 * time.Second, time.Hour
-	patience               = 3 * 24 * time.Hour
 	// backlogPause spares a receiver that is down, and the store, a try for every waiting delivery at once.
 	backlogPause = 5 * time.Second
 	// leaseMargin is the time to store a result.
 	leaseMargin = 10 * time.Second
-	maxAttempts = 200
 )
 
-// Cancel is the reason why a delivery is no longer wanted.
-type Cancel string
+// errPanicked is what an owner reads of a panic.
+var errPanicked = errors.New("an internal error in Formsieve; the server's log has the details")
 
-func (c Cancel) Error() string { return string(c) }
+// batchResult is what a batch means for its lane.
+type batchResult int
 
-// Postpone puts a delivery off. It is no attempt, and no failure.
-type Postpone time.Duration
+const (
+	// batchFull means that more may be due.
+	batchFull batchResult = iota
+	batchPartial
+	batchEmpty
+	// batchPaused means that the lane must rest.
+	batchPaused
+)
 
-func (Postpone) Error() string { return "postponed" }
-
-// drain sends until nothing is due. idle says that the lane gave no work at all, or has been paused.
+// drain sends until nothing is due. idle says that the lane is left to other nodes, or has been paused.
 func (o *Outbox) drain(ctx context.Context, lane string) (idle bool, err error) {
 	pace := o.Pace(lane)
-	for round := 0; pace.Together > 0 && ctx.Err() == nil; round++ {
-		n, paused, err := o.step(ctx, lane, pace)
-		if n < pace.Together || paused || err != nil {
-			return paused || (n == 0 && round == 0 && o.isPaused(ctx, lane)), err
+	if pace.Together == 0 {
+		return true, nil
+	}
+	workspace, err := o.workspaceOf(ctx, lane)
+	if errors.Is(err, store.ErrNotFound) {
+		return false, nil
+	}
+	if err != nil {
+		return false, fmt.Errorf("finding the workspace of lane %s: %w", lane, err)
+	}
+	for ctx.Err() == nil {
+		result, err := o.step(ctx, lane, workspace, pace)
+		switch {
+		case err != nil:
+			return false, err
+		case result == batchEmpty:
+			return o.isPaused(ctx, lane), nil
+		case result != batchFull:
+			return result == batchPaused, nil
 		}
 	}
 	return true, nil
+}
+
+func (o *Outbox) workspaceOf(ctx context.Context, lane string) (string, error) {
+	ctx, cancel := context.WithTimeout(ctx, storeDeadline)
+	defer cancel()
+	return o.Store.LaneWorkspace(ctx, lane)
 }
 
 func (o *Outbox) isPaused(ctx context.Context, lane string) bool {
@@ -49,23 +71,27 @@ func (o *Outbox) isPaused(ctx context.Context, lane string) bool {
 	return paused || err != nil
 }
 
-// step claims, sends and settles one batch.
-func (o *Outbox) step(stopping context.Context, lane string, pace Pace) (n int, paused bool, err error) {
-	if pace.Slots != nil {
-		select {
-		case pace.Slots <- struct{}{}:
-			defer func() { <-pace.Slots }()
-		case <-stopping.Done():
-			return 0, false, nil
-		}
+// step claims, sends and settles one batch, with a connection of the pool for each delivery.
+func (o *Outbox) step(stopping context.Context, lane, workspace string, pace Pace) (batchResult, error) {
+	size := pace.Pool.Acquire(stopping, workspace, pace.Together)
+	if size == 0 {
+		return batchPaused, nil
 	}
+	connections := size
+	defer func() { pace.Pool.Release(workspace, connections) }()
+
 	lease := pace.Deadline + leaseMargin
 	held, release := context.WithTimeout(context.WithoutCancel(stopping), lease)
 	defer release()
-	batch, err := o.Store.Claim(held, lane, pace.Together, o.Now(), lease)
-	if len(batch) == 0 || err != nil {
-		return 0, false, err
+	batch, err := o.Store.Claim(held, lane, size, o.Now(), lease)
+	if err != nil {
+		return batchEmpty, fmt.Errorf("claiming deliveries of lane %s: %w", lane, err)
 	}
+	if len(batch) == 0 {
+		return batchEmpty, nil
+	}
+	pace.Pool.Release(workspace, size-len(batch))
+	connections = len(batch)
 
 	sending, cancel := context.WithTimeout(held, pace.Deadline)
 	defer cancel()
@@ -73,70 +99,53 @@ func (o *Outbox) step(stopping context.Context, lane string, pace Pace) (n int, 
 	results := make([]error, len(batch))
 	var sends sync.WaitGroup
 	for i, d := range batch {
-		sends.Go(func() { results[i] = o.Send(sending, d) })
+		sends.Go(func() { results[i] = o.send(sending, d) })
 	}
 	sends.Wait()
+	return o.settle(held, batch, results, len(batch) == size)
+}
 
-	now, down := o.Now(), 0
+// send makes a panic a failed attempt, which is tried again like any other.
+func (o *Outbox) send(ctx context.Context, d store.Delivery) error {
+	err := panics.Catch(func() error { return o.Send(ctx, d) })
+	if _, panicked := errors.AsType[*panics.Error](err); panicked {
+		o.Fault(fmt.Errorf("sending delivery %s: %w", d.ID, err))
+		return errPanicked
+	}
+	return err
+}
+
+// settle stores the results of a batch, and pauses its lane if they call for that.
+func (o *Outbox) settle(ctx context.Context, batch []store.Delivery, results []error, isFull bool) (batchResult, error) {
+	now := o.Now()
+	down := 0
 	var pause time.Duration
 	for i := range batch {
-		if f := record(&batch[i], results[i], now); f != nil && !f.Refused {
-			down, pause = down+1, max(pause, f.RetryAfter)
+		failure := record(&batch[i], results[i], now)
+		// A panic says nothing about the receiver.
+		if failure != nil && !failure.Refused && !errors.Is(results[i], errPanicked) {
+			down++
+			pause = max(pause, failure.RetryAfter)
 		}
 	}
-	if down > 1 && down == pace.Together {
+	allDown := down == len(batch)
+	if allDown && isFull && down > 1 {
 		pause = max(pause, backlogPause)
 	}
-	var pauseUntil time.Time
-	if pause > 0 {
-		pauseUntil = now.Add(pause)
-	}
-	if err := o.Store.Settle(held, batch, pauseUntil); err != nil {
-		return 0, false, err
+	if err := o.Store.Settle(ctx, batch, now, pause); err != nil {
+		return batchEmpty, fmt.Errorf("storing the results of lane %s: %w", batch[0].Lane, err)
 	}
 	for i, d := range batch {
 		if _, postponed := errors.AsType[Postpone](results[i]); !postponed {
-			o.Settled(held, d)
+			o.Settled(ctx, d)
 		}
 	}
-	if down == len(batch) {
+	switch {
+	case allDown || pause > 0:
 		// Even one at a time, a receiver that is down is not tried at full speed.
-		return len(batch), true, nil
+		return batchPaused, nil
+	case isFull:
+		return batchFull, nil
 	}
-	return len(batch), pause > 0, nil
-}
-
-// record notes an attempt and what comes next. It returns the failure, if it was one.
-func record(d *store.Delivery, result error, now time.Time) *deliver.Failure {
-	if wait, postponed := errors.AsType[Postpone](result); postponed {
-		d.DueAt = now.Add(time.Duration(wait))
-		return nil
-	}
-	attempt := store.Attempt{At: now.UTC(), OK: result == nil}
-	if result != nil {
-		attempt.Error = deliver.OneLine(result.Error(), 400)
-	}
-	d.Attempts = append(d.Attempts[max(len(d.Attempts)+1-maxAttempts, 0):], attempt)
-	if result == nil {
-		d.State = store.Sent
-		return nil
-	}
-	if _, cancelled := errors.AsType[Cancel](result); cancelled {
-		d.State = store.Cancelled
-		return nil
-	}
-
-	f, known := errors.AsType[*deliver.Failure](result)
-	if !known {
-		f = new(deliver.Failure)
-	}
-	if d.Failures++; d.Failures == 1 {
-		d.FailingSince = now
-	}
-	wait := min(firstWait<<min(d.Failures-1, 20), longestWait)
-	d.DueAt = now.Add(max(wait*3/4+rand.N(wait/2), f.RetryAfter))
-	if f.Gone || now.Sub(d.FailingSince) >= patience {
-		d.State = store.Failed
-	}
-	return f
+	return batchPartial, nil
 }

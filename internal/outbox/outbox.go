@@ -5,9 +5,11 @@ package outbox
 import (
 	"context"
 	"errors"
+	"fmt"
 	"sync"
 	"time"
 
+	"github.com/formsieve/formsieve/internal/panics"
 	"github.com/formsieve/formsieve/internal/store"
 )
 
@@ -17,6 +19,8 @@ const (
 	// stopGrace lets the sends in hand finish, so that a restart repeats none.
 	stopGrace     = 5 * time.Second
 	storeDeadline = 10 * time.Second
+	// pullBackInterval finds the due times that another node's clock put too far ahead.
+	pullBackInterval = time.Minute
 )
 
 // Pace is how a lane is worked.
@@ -25,8 +29,8 @@ type Pace struct {
 	Together int
 	// Deadline bounds one send.
 	Deadline time.Duration
-	// Slots, if set, is a semaphore that several lanes share.
-	Slots chan struct{}
+	// Pool has the connections, which several lanes share.
+	Pool *Pool
 }
 
 // Outbox is ready once its fields are set.
@@ -38,7 +42,7 @@ type Outbox struct {
 	Send func(context.Context, store.Delivery) error
 	// Settled hears of each delivery after an attempt.
 	Settled func(context.Context, store.Delivery)
-	// Fault hears of the store's errors.
+	// Fault hears of the store's errors, and of panics.
 	Fault func(error)
 
 	mu sync.Mutex
@@ -51,11 +55,23 @@ type Outbox struct {
 
 // Run works until ctx ends.
 func (o *Outbox) Run(ctx context.Context) {
+	ctx, cancel := context.WithCancel(ctx)
 	o.mu.Lock()
 	o.running, o.woken = ctx, map[string]bool{}
 	o.mu.Unlock()
+	defer o.stop()
+	defer cancel()
+	var pulledBack, polled time.Time
 	for ticker := time.Tick(pollInterval); ctx.Err() == nil; {
+		now := o.Now().Round(0) // without the monotonic reading, which never goes back
+		var pullErr error
+		if now.Before(polled) || now.Sub(pulledBack) >= pullBackInterval {
+			pulledBack = now
+			pullErr = o.pullBack(ctx)
+		}
+		polled = now
 		lanes, err := o.dueLanes(ctx)
+		err = errors.Join(pullErr, err)
 		if err != nil && ctx.Err() == nil {
 			o.Fault(err)
 		}
@@ -67,6 +83,10 @@ func (o *Outbox) Run(ctx context.Context) {
 		case <-ticker:
 		}
 	}
+}
+
+// stop waits for the workers.
+func (o *Outbox) stop() {
 	o.mu.Lock()
 	o.running = nil
 	o.mu.Unlock()
@@ -76,7 +96,21 @@ func (o *Outbox) Run(ctx context.Context) {
 func (o *Outbox) dueLanes(ctx context.Context) ([]string, error) {
 	ctx, cancel := context.WithTimeout(ctx, storeDeadline)
 	defer cancel()
-	return o.Store.DueLanes(ctx, o.Now())
+	lanes, err := o.Store.DueLanes(ctx, o.Now())
+	if err != nil {
+		return nil, fmt.Errorf("listing the lanes that are due: %w", err)
+	}
+	return lanes, nil
+}
+
+// pullBack makes due what was put off while a clock was ahead.
+func (o *Outbox) pullBack(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, storeDeadline)
+	defer cancel()
+	if err := o.Store.PullBackDeliveries(ctx, o.Now(), longestWaits); err != nil {
+		return fmt.Errorf("pulling back due times: %w", err)
+	}
+	return nil
 }
 
 // Wake says that a lane has new work. It never waits.
@@ -95,7 +129,11 @@ func (o *Outbox) Wake(lane string) {
 
 func (o *Outbox) work(ctx context.Context, lane string) {
 	for o.takeWake(lane) {
-		paused, err := o.drain(ctx, lane)
+		paused := false
+		err := panics.Catch(func() (err error) {
+			paused, err = o.drain(ctx, lane)
+			return err
+		})
 		if err != nil && ctx.Err() == nil {
 			o.Fault(err)
 		}
@@ -123,6 +161,9 @@ func (o *Outbox) takeWake(lane string) bool {
 
 // Flush sends all that is due, lane by lane, and then returns.
 func (o *Outbox) Flush(ctx context.Context) error {
+	if err := o.pullBack(ctx); err != nil {
+		return err
+	}
 	lanes, err := o.dueLanes(ctx)
 	for _, lane := range lanes {
 		_, laneErr := o.drain(ctx, lane)

@@ -14,5 +14,7 @@ type Gate struct {
 // Open reports whether the gate opens now. If so, it stays shut for pause.
 func (g *Gate) Open(now time.Time, pause time.Duration) bool {
 	next := g.next.Load()
-	return now.UnixNano() >= next && g.next.CompareAndSwap(next, now.Add(pause).UnixNano())
+	// A time much further ahead than the pause was set by a clock that has since gone back.
+	isShut := now.UnixNano() < next && next <= now.Add(pause+time.Minute).UnixNano()
+	return !isShut && g.next.CompareAndSwap(next, now.Add(pause).UnixNano())
 }

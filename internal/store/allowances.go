@@ -3,7 +3,6 @@ package store
 import (
 	"context"
 	"database/sql"
-	"errors"
 	"time"
 )
 
@@ -15,9 +14,19 @@ type Allowance struct {
 	Life         time.Duration
 }
 
-// Holders lists, in order, those who have a use of a name now.
-func (s *Store) Holders(ctx context.Context, name string, now time.Time) ([]string, error) {
-	return all(ctx, s.read, scanValue[string], "SELECT holder FROM allowances WHERE name = $1 AND expires_at > $2 ORDER BY holder", name, now.UnixMicro())
+// Holders lists, in order, those who have a use of an allowance now.
+func (s *Store) Holders(ctx context.Context, a Allowance, now time.Time) ([]string, error) {
+	tooFarAhead := false
+	holders, err := all(ctx, s.read, func(rows *sql.Rows) (holder string, err error) {
+		var end time.Time
+		err = rows.Scan(&holder, micros{&end})
+		tooFarAhead = tooFarAhead || end.After(now.Add(a.Life+clockTolerance))
+		return holder, err
+	}, "SELECT holder, expires_at FROM allowances WHERE name = $1 AND expires_at > $2 ORDER BY holder", a.Name, now.UnixMicro())
+	if err == nil && tooFarAhead {
+		err = pullBackUses(ctx, s.write, a, now)
+	}
+	return holders, err
 }
 
 // Refusal names the first allowance that is used up, and the wait until a use of it ends.
@@ -41,6 +50,12 @@ func (s *Store) Ration(ctx context.Context, now time.Time, asked []Allowance, de
 			return err
 		}
 		for _, a := range asked {
+			if err := pullBackUses(ctx, tx, a, now); err != nil {
+				return err
+			}
+		}
+		var unused []Allowance
+		for _, a := range asked {
 			var uses, own, firstEnd int64
 			err := tx.QueryRowContext(ctx, `SELECT COUNT(*), COUNT(CASE WHEN holder = $3 THEN 1 END), COALESCE(MIN(expires_at), $2)
 				FROM allowances WHERE name = $1 AND expires_at > $2`, a.Name, now.UnixMicro(), a.Holder).Scan(&uses, &own, &firstEnd)
@@ -51,9 +66,12 @@ func (s *Store) Ration(ctx context.Context, now time.Time, asked []Allowance, de
 				continue
 			case uses >= int64(a.Max):
 				refused = Refusal{a.Name, time.UnixMicro(firstEnd).Sub(now)}
-				return ErrTaken
+				return nil // commits what was pulled back
 			}
-			_, err = change(ctx, tx, `INSERT INTO allowances (name, holder, expires_at) VALUES ($1, $2, $3)
+			unused = append(unused, a)
+		}
+		for _, a := range unused {
+			_, err := change(ctx, tx, `INSERT INTO allowances (name, holder, expires_at) VALUES ($1, $2, $3)
 				ON CONFLICT (name, holder) DO UPDATE SET expires_at = excluded.expires_at`, a.Name, a.Holder, now.Add(a.Life).UnixMicro())
 			if err != nil {
 				return err
@@ -61,9 +79,6 @@ func (s *Store) Ration(ctx context.Context, now time.Time, asked []Allowance, de
 		}
 		return s.queue(ctx, tx, deliveries)
 	})
-	if errors.Is(err, ErrTaken) {
-		return refused, nil
-	}
 	return refused, err
 }
 

@@ -23,6 +23,12 @@ func (s *Store) DueLanes(ctx context.Context, now time.Time) ([]string, error) {
 			AND NOT EXISTS (SELECT 1 FROM leases WHERE name = $2 || lanes.lane AND expires_at > $1)`, now.UnixMicro(), pausePrefix)
 }
 
+// LaneWorkspace returns the id of the workspace that a lane works for, or ErrNotFound if nothing in it is pending.
+func (s *Store) LaneWorkspace(ctx context.Context, lane string) (string, error) {
+	return one(ctx, s.read, scanValue[string], `SELECT COALESCE((SELECT workspace_id FROM forms WHERE forms.id = d.form_id), '')
+		FROM deliveries AS d WHERE d.state = 'pending' AND d.lane = $1 ORDER BY d.due_at LIMIT 1`, lane)
+}
+
 // Claim takes up to n due deliveries of a lane, oldest first, for the length of a lease.
 func (s *Store) Claim(ctx context.Context, lane string, n int, now time.Time, lease time.Duration) ([]Delivery, error) {
 	claimed, err := all(ctx, s.write, scanDelivery, `WITH due AS MATERIALIZED (
@@ -36,8 +42,8 @@ func (s *Store) Claim(ctx context.Context, lane string, n int, now time.Time, le
 }
 
 // Settle stores what became of claimed deliveries, but for any that another
-// node has claimed since. If pauseUntil is set, no node works on their lane before then.
-func (s *Store) Settle(ctx context.Context, deliveries []Delivery, pauseUntil time.Time) error {
+// node has claimed since. No node works on their lane until pause has passed.
+func (s *Store) Settle(ctx context.Context, deliveries []Delivery, now time.Time, pause time.Duration) error {
 	return s.transact(ctx, func(tx *sql.Tx) error {
 		for _, d := range deliveries {
 			_, err := change(ctx, tx, `UPDATE deliveries SET state = $3, due_at = $4, attempts = $5, failures = $6, failing_since = $7, holder = ''
@@ -47,12 +53,12 @@ func (s *Store) Settle(ctx context.Context, deliveries []Delivery, pauseUntil ti
 				return err
 			}
 		}
-		if pauseUntil.IsZero() {
+		if pause == 0 {
 			return nil
 		}
-		_, err := change(ctx, tx, `INSERT INTO leases (name, holder, expires_at) VALUES ($1, '', $2)
-			ON CONFLICT (name) DO UPDATE SET expires_at = excluded.expires_at WHERE leases.expires_at < excluded.expires_at`,
-			pausePrefix+deliveries[0].Lane, pauseUntil.UnixMicro())
+		_, err := change(ctx, tx, `INSERT INTO leases (name, holder, expires_at) VALUES ($1, $2, $3)
+			ON CONFLICT (name) DO UPDATE SET holder = excluded.holder, expires_at = excluded.expires_at WHERE leases.expires_at < excluded.expires_at`,
+			pausePrefix+deliveries[0].Lane, pauseStamp(now), now.Add(pause).UnixMicro())
 		return err
 	})
 }

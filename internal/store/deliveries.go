@@ -54,8 +54,9 @@ func scanDelivery(rows *sql.Rows) (d Delivery, err error) {
 	var attempts []byte
 	err = rows.Scan(&d.ID, &d.FormID, &d.SubmissionID, micros{&d.CreatedAt}, &d.Kind, &d.Destination, &d.Payload, &d.Lane, micros{&d.DueAt},
 		&d.State, &d.holder, &attempts, &d.Failures, micros{&d.FailingSince})
-	if err == nil {
-		err = json.Unmarshal(attempts, &d.Attempts)
+	// A damaged history is dropped, or it would hold up every delivery that is claimed with this one.
+	if err == nil && json.Unmarshal(attempts, &d.Attempts) != nil {
+		d.Attempts = nil
 	}
 	return d, err
 }

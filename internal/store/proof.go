@@ -16,6 +16,11 @@ const (
 	Proven             Proof = "given"
 )
 
+// AwaitsProof reports whether a submission still waits for its sender, and the owner has not reviewed it.
+func (s Submission) AwaitsProof() bool {
+	return !s.Reviewed && s.Proof != Proven && s.Proof != ""
+}
+
 // ByDigest finds the newest post with a digest that came since a time. One
 // that still waits for its proof comes before any that has given it.
 func (s *Store) ByDigest(ctx context.Context, formID, digest string, since time.Time) (Submission, error) {
@@ -36,7 +41,7 @@ func (s *Store) SetDigest(ctx context.Context, formID, id, digest string) error 
 // The counts follow.
 func (s *Store) Rescore(ctx context.Context, formID, id string, now time.Time, edit func(*Submission) error) (sub Submission, changed bool, err error) {
 	err = s.transact(ctx, func(tx *sql.Tx) error {
-		if sub, err = lockSubmission(ctx, tx, formID, id); err != nil || sub.Reviewed || sub.Proof == Proven || sub.Proof == "" {
+		if sub, err = lockSubmission(ctx, tx, formID, id); err != nil || !sub.AwaitsProof() {
 			return err
 		}
 		changed = true

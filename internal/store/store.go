@@ -13,7 +13,7 @@ import (
 	"github.com/pressly/goose/v3"
 )
 
-// Errors that callers tell apart. Any other means that the store cannot work now.
+// Errors that callers tell apart. [IsOutage] sorts the others.
 var (
 	ErrNotFound = errors.New("not found")
 	ErrTaken    = errors.New("already taken")

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"sync"
 	"time"
+
+	"github.com/formsieve/formsieve/internal/panics"
 )
 
 const (
@@ -121,16 +123,7 @@ func (w *writer) gather(first *job, lastSize int) []*job {
 // batch that fails is split in halves, so that one bad row fails alone.
 func (w *writer) commit(ctx context.Context, batch []*job) error {
 	start := time.Now()
-	var size int64
-	for _, j := range batch {
-		size += j.size
-	}
-	err := w.store.usingReserve(ctx, func() error {
-		if err := w.store.ensureRoom(ctx, size); err != nil {
-			return err
-		}
-		return w.store.commitPosts(ctx, batch)
-	})
+	err := panics.Catch(func() error { return w.write(ctx, batch) })
 	if err == nil && w.store.OnCommit != nil {
 		w.store.OnCommit(len(batch), time.Since(start))
 	}
@@ -145,4 +138,18 @@ func (w *writer) commit(ctx context.Context, batch []*job) error {
 		j.done <- err
 	}
 	return err
+}
+
+// write makes room for a batch, and stores it in one transaction.
+func (w *writer) write(ctx context.Context, batch []*job) error {
+	var size int64
+	for _, j := range batch {
+		size += j.size
+	}
+	return w.store.usingReserve(ctx, func() error {
+		if err := w.store.ensureRoom(ctx, size); err != nil {
+			return err
+		}
+		return w.store.commitPosts(ctx, batch)
+	})
 }

@@ -38,6 +38,7 @@ type SMTP struct {
 	mechanism string
 	mu        sync.Mutex
 	down      bool
+	hook      SMTPHook
 	mails     []Mail
 }
 
@@ -77,6 +78,32 @@ func (s *SMTP) SetDown(down bool) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.down = down
+}
+
+// SMTPHook runs at the commands "MAIL", "RCPT" and "DATA", with the address that each
+// is about. It may wait, and an error that [SMTPReply] made is sent as the reply.
+type SMTPHook func(command, address string) error
+
+// SMTPReply makes a refusal, which is sent exactly as given.
+func SMTPReply(code int, text string) error {
+	return &smtp.SMTPError{Code: code, EnhancedCode: smtp.NoEnhancedCode, Message: text}
+}
+
+// SetHook sets the hook, or with nil removes it.
+func (s *SMTP) SetHook(hook SMTPHook) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.hook = hook
+}
+
+func (s *SMTP) runHook(command, address string) error {
+	s.mu.Lock()
+	hook := s.hook
+	s.mu.Unlock()
+	if hook == nil {
+		return nil
+	}
+	return hook(command, address)
 }
 
 // Mails returns what has arrived.
@@ -125,7 +152,10 @@ func (l *loginServer) Next(response []byte) (challenge []byte, done bool, err er
 	return nil, true, l.logIn("", l.user, string(response))
 }
 
-func (s *session) Mail(string, *smtp.MailOptions) error {
+func (s *session) Mail(from string, _ *smtp.MailOptions) error {
+	if err := s.server.runHook("MAIL", from); err != nil {
+		return err
+	}
 	s.server.mu.Lock()
 	defer s.server.mu.Unlock()
 	switch {
@@ -138,6 +168,9 @@ func (s *session) Mail(string, *smtp.MailOptions) error {
 }
 
 func (s *session) Rcpt(to string, _ *smtp.RcptOptions) error {
+	if err := s.server.runHook("RCPT", to); err != nil {
+		return err
+	}
 	if strings.HasPrefix(to, "nobody@") {
 		return &smtp.SMTPError{Code: 550, Message: "No such user: " + to}
 	}
@@ -148,6 +181,9 @@ func (s *session) Rcpt(to string, _ *smtp.RcptOptions) error {
 func (s *session) Data(r io.Reader) error {
 	raw, err := io.ReadAll(r)
 	if err != nil {
+		return err
+	}
+	if err := s.server.runHook("DATA", strings.Join(s.to, ",")); err != nil {
 		return err
 	}
 	m, err := parseMail(raw)
