@@ -80,8 +80,10 @@ func (a *App) formSweepTasks(f store.Form) []task {
 	}
 }
 
+// expireSpam keeps spam for at least as long as its rejection can be undone.
 func (a *App) expireSpam(ctx context.Context, f store.Form, s settings.Settings) error {
-	n, err := a.Store.ExpireSpam(ctx, f.ID, a.Now().UTC().AddDate(0, 0, -s.SpamRetentionDays))
+	retention := max(time.Duration(s.SpamRetentionDays)*day, undoLife)
+	n, err := a.Store.ExpireSpam(ctx, f.ID, a.Now().Add(-retention))
 	if n > 0 {
 		a.Log.Info("spam expired", "form", f.Slug, "deleted", n)
 	}
