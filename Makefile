@@ -35,7 +35,7 @@ lists: $(NPM_TOOLS) ## Refresh the embedded list from the version in package.jso
 
 model: ## Train the embedded model again. CORPORA names the folders of public rows.
 	@test -n "$(CORPORA)" || { echo "Name the public rows: make model CORPORA=<folder>. See docs/detection.md." >&2; exit 2; }
-	go run ./sieve/internal/train -validate -out sieve/internal/model/model.bin $(CORPORA) training/written
+	go run ./sieve/internal/train -validate -out sieve/internal/linear/linear.bin $(CORPORA) training/written
 
 system-tools:
 	@scripts/install-tools.sh

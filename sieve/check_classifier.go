@@ -6,7 +6,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/formsieve/formsieve/sieve/internal/model"
+	"github.com/formsieve/formsieve/sieve/internal/linear"
 	"github.com/formsieve/formsieve/sieve/internal/text"
 )
 
@@ -28,9 +28,9 @@ const (
 	lessonStrength = 4.0
 )
 
-var expertSays = [model.Experts]string{
-	model.Bots:    "Reads like automated spam",
-	model.Pitches: "Reads like a sales pitch or a scam",
+var expertSays = [linear.Experts]string{
+	linear.Bots:    "Reads like automated spam",
+	linear.Pitches: "Reads like a sales pitch or a scam",
 }
 
 // checkWording gives the classifier's opinion, as the owner's lessons correct it.
@@ -106,7 +106,7 @@ func pointsFor(strength float64) int {
 
 func (p *post) explainWording() string {
 	c := &p.content
-	phrases, traits := model.Embedded().Explain(c.message, c.features, c.opinion.Expert)
+	phrases, traits := linear.Embedded().Explain(c.message, c.features, c.opinion.Expert)
 	for i, phrase := range phrases {
 		phrases[i] = "“" + text.Excerpt(strings.Join(strings.Fields(phrase), " "), quotedChars) + "”"
 	}

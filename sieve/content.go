@@ -3,8 +3,8 @@ package sieve
 import (
 	"fmt"
 
+	"github.com/formsieve/formsieve/sieve/internal/linear"
 	"github.com/formsieve/formsieve/sieve/internal/message"
-	"github.com/formsieve/formsieve/sieve/internal/model"
 )
 
 // content is what the sender wrote, read once for the checks that share it.
@@ -14,7 +14,7 @@ type content struct {
 	parts    message.Parts
 	message  *message.Message
 	features message.Features
-	opinion  model.Opinion
+	opinion  linear.Opinion
 	category string
 
 	fingerprint message.Fingerprint
@@ -34,7 +34,7 @@ func partsOf(fields []namedField) message.Parts {
 func (r *rules) readContent(fields []namedField) (c content) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			c = content{err: fmt.Errorf("internal error: %v", cause), category: model.Categories[0]}
+			c = content{err: fmt.Errorf("internal error: %v", cause), category: linear.Categories[0]}
 		}
 	}()
 	c.parts = partsOf(fields)
@@ -43,7 +43,7 @@ func (r *rules) readContent(fields []namedField) (c content) {
 		c.message.Excuse(r.allowsLinkTo)
 	}
 	c.features = c.message.Features()
-	c.opinion, c.category = model.Embedded().Judge(c.features), model.Embedded().Category(c.features)
+	c.opinion, c.category = linear.Embedded().Judge(c.features), linear.Embedded().Category(c.features)
 	c.fingerprint, c.marks, c.isLong = c.message.Fingerprint()
 	return c
 }

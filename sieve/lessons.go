@@ -5,8 +5,8 @@ import (
 	"math"
 
 	"github.com/formsieve/formsieve/sieve/internal/likeness"
+	"github.com/formsieve/formsieve/sieve/internal/linear"
 	"github.com/formsieve/formsieve/sieve/internal/message"
-	"github.com/formsieve/formsieve/sieve/internal/model"
 )
 
 // Lesson is an owner's decision about one message.
@@ -81,7 +81,7 @@ func NewLessons(lessons []Lesson) *Lessons {
 			examples[i].Terms = append(examples[i].Terms, binary.BigEndian.Uint32(terms))
 		}
 	}
-	return &Lessons{index: likeness.New(examples, model.Embedded().Rarity)}
+	return &Lessons{index: likeness.New(examples, linear.Embedded().Rarity)}
 }
 
 // nearest rounds, so that the stored evidence gives the same score again.

@@ -10,8 +10,8 @@ import (
 	"strings"
 
 	"github.com/formsieve/formsieve/internal/rows"
+	"github.com/formsieve/formsieve/sieve/internal/linear"
 	"github.com/formsieve/formsieve/sieve/internal/message"
-	"github.com/formsieve/formsieve/sieve/internal/model"
 	"github.com/formsieve/formsieve/sieve/internal/text"
 )
 
@@ -19,7 +19,7 @@ import (
 type example struct {
 	// set is the file's name up to its first dot. The rest are the row's notes.
 	set, group, family, language string
-	// category is an index into model.Categories, or -1.
+	// category is an index into linear.Categories, or -1.
 	category int
 	spam     bool
 	parts    message.Parts
@@ -63,10 +63,10 @@ func newExample(set string, row rows.Row) (*example, error) {
 	category := row.Note("_category")
 	e := &example{
 		set: set, group: row.Note("_group"), family: row.Note("_family"), language: cmp.Or(row.Note("_lang"), "en"),
-		category: slices.Index(model.Categories[:], category),
+		category: slices.Index(linear.Categories[:], category),
 	}
 	if e.category < 0 && category != "" {
-		return nil, fmt.Errorf("_category must be one of %v, not %.40q", model.Categories, category)
+		return nil, fmt.Errorf("_category must be one of %v, not %.40q", linear.Categories, category)
 	}
 	var err error
 	if e.spam, err = row.IsSpam(); err != nil {
@@ -120,9 +120,9 @@ func (e *example) hasLink() bool {
 func (e *example) lot(n int) int { return int(text.Hash(e.parts.Body)>>8) % n }
 
 // expert is the one who learns from this spam. Public rows have no family, and are all bots'.
-func (e *example) expert() model.Expert {
+func (e *example) expert() linear.Expert {
 	if e.family == "" || e.family == "link_drop" || e.family == "fake_praise" {
-		return model.Bots
+		return linear.Bots
 	}
-	return model.Pitches
+	return linear.Pitches
 }

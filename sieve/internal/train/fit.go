@@ -6,29 +6,29 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/formsieve/formsieve/sieve/internal/linear"
 	"github.com/formsieve/formsieve/sieve/internal/message"
-	"github.com/formsieve/formsieve/sieve/internal/model"
 )
 
 // train returns a model file.
 func train(examples []*example) string {
-	var head model.Head
+	var head linear.Head
 	var categories, rarities []byte
-	weights := make([]byte, model.WeightSlots*int(model.Experts))
+	weights := make([]byte, linear.WeightSlots*int(linear.Experts))
 	var parts sync.WaitGroup
-	for expert := range model.Experts {
+	for expert := range linear.Experts {
 		parts.Go(func() {
 			c := calibrations[expert]
-			l := fit(samplesFor(expert, examples), model.WeightSlots, c)
+			l := fit(samplesFor(expert, examples), linear.WeightSlots, c)
 			c.Bias, c.Unit = float32(l.bias), unitFor(l.weights)
-			quantize(l.weights, c.Unit, weights[expert:], int(model.Experts))
+			quantize(l.weights, c.Unit, weights[expert:], int(linear.Experts))
 			head.Experts[expert] = c
 		})
 	}
 	parts.Go(func() { categories = fitCategories(examples, &head) })
 	parts.Go(func() { rarities = countRarities(examples) })
 	parts.Wait()
-	return model.Encode(head, weights, categories, rarities)
+	return linear.Encode(head, weights, categories, rarities)
 }
 
 // sample is a row as one linear model sees it.
@@ -39,7 +39,7 @@ type sample struct {
 }
 
 // samplesFor gives an expert all the ham, and only its own kind of spam.
-func samplesFor(expert model.Expert, examples []*example) (samples []sample) {
+func samplesFor(expert linear.Expert, examples []*example) (samples []sample) {
 	for _, e := range examples {
 		if !e.spam || e.expert() == expert {
 			samples = append(samples, sample{&e.features, e.spam, e.weight()})
@@ -54,10 +54,10 @@ func samplesFor(expert model.Expert, examples []*example) (samples []sample) {
 }
 
 // fitCategories sets each category against the others.
-func fitCategories(examples []*example, head *model.Head) []byte {
-	var fitted [len(model.Categories)]linear
+func fitCategories(examples []*example, head *linear.Head) []byte {
+	var models [len(linear.Categories)]fitted
 	// Each category weighs the same in all, or the largest would win every doubt.
-	var sizes, weights [len(model.Categories)]float64
+	var sizes, weights [len(linear.Categories)]float64
 	for _, e := range examples {
 		if e.category >= 0 {
 			sizes[e.category]++
@@ -66,33 +66,33 @@ func fitCategories(examples []*example, head *model.Head) []byte {
 	for category, size := range sizes {
 		weights[category] = min(slices.Max(sizes[:])/max(size, 1), 4)
 	}
-	for category := range fitted {
+	for category := range models {
 		var samples []sample
 		for _, e := range examples {
 			if e.category >= 0 {
 				samples = append(samples, sample{&message.Features{Wording: e.features.Wording[:e.features.Singles]}, e.category == category, weights[e.category]})
 			}
 		}
-		fitted[category] = fit(samples, model.CategorySlots, model.CategoryCalibration)
-		head.CategoryBias[category] = float32(fitted[category].bias)
-		head.CategoryUnit = max(head.CategoryUnit, unitFor(fitted[category].weights))
+		models[category] = fit(samples, linear.CategorySlots, linear.CategoryCalibration)
+		head.CategoryBias[category] = float32(models[category].bias)
+		head.CategoryUnit = max(head.CategoryUnit, unitFor(models[category].weights))
 	}
-	table := make([]byte, model.CategorySlots*len(fitted))
-	for category, l := range fitted {
-		quantize(l.weights, head.CategoryUnit, table[category:], len(fitted))
+	table := make([]byte, linear.CategorySlots*len(models))
+	for category, l := range models {
+		quantize(l.weights, head.CategoryUnit, table[category:], len(models))
 	}
 	return table
 }
 
-type linear struct {
+type fitted struct {
 	weights []float32
 	bias    float64
 }
 
 // fit averages several descents, since the luck of one moves the rare
 // mistakes, and those are the ones that count.
-func fit(samples []sample, slots uint64, c model.Calibration) linear {
-	mean, paces := linear{weights: make([]float32, slots)}, pacesOf(samples, slots)
+func fit(samples []sample, slots uint64, c linear.Calibration) fitted {
+	mean, paces := fitted{weights: make([]float32, slots)}, pacesOf(samples, slots)
 	for seed := range uint64(descents) {
 		l := descend(samples, paces, c, rand.New(rand.NewPCG(seed, 1)))
 		mean.bias += l.bias / descents
@@ -104,10 +104,10 @@ func fit(samples []sample, slots uint64, c model.Calibration) linear {
 }
 
 // descend is stochastic gradient descent on the squared hinge loss.
-func descend(samples []sample, paces []float32, c model.Calibration, random *rand.Rand) linear {
+func descend(samples []sample, paces []float32, c linear.Calibration, random *rand.Rand) fitted {
 	slots := uint64(len(paces))
 	structure := float64(c.Structure)
-	l := linear{weights: make([]float32, slots), bias: -2}
+	l := fitted{weights: make([]float32, slots), bias: -2}
 	var wording, traits []int
 	for epoch := range epochs {
 		rate := 1 - float64(epoch)/epochs
@@ -119,12 +119,12 @@ func descend(samples []sample, paces []float32, c model.Calibration, random *ran
 			wording, traits = wording[:0], traits[:0]
 			for _, f := range s.Wording {
 				if random.Float32() >= wordingDropout {
-					wording = append(wording, model.Slot(f.Hash, slots))
+					wording = append(wording, linear.Slot(f.Hash, slots))
 				}
 			}
 			for _, t := range s.Structure {
 				if random.Float32() >= structureDropout {
-					traits = append(traits, model.Slot(t.Hash, slots))
+					traits = append(traits, linear.Slot(t.Hash, slots))
 				}
 			}
 			spread := c.Spread(len(s.Wording)) / (1 - wordingDropout)
@@ -144,7 +144,7 @@ func descend(samples []sample, paces []float32, c model.Calibration, random *ran
 	return l
 }
 
-func (l linear) sum(slots []int) float64 {
+func (l fitted) sum(slots []int) float64 {
 	var sum float32
 	for _, slot := range slots {
 		sum += l.weights[slot]
@@ -171,7 +171,7 @@ func pacesOf(samples []sample, slots uint64) []float32 {
 			counts, total = positive, &positives
 		}
 		for _, f := range s.Wording {
-			counts[model.Slot(f.Hash, slots)] += s.weight
+			counts[linear.Slot(f.Hash, slots)] += s.weight
 			*total += s.weight
 		}
 	}

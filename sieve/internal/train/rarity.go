@@ -4,8 +4,8 @@ import (
 	"math"
 	"strings"
 
+	"github.com/formsieve/formsieve/sieve/internal/linear"
 	"github.com/formsieve/formsieve/sieve/internal/message"
-	"github.com/formsieve/formsieve/sieve/internal/model"
 )
 
 // A term that is one word in commonest means nothing, and one in rarest means the most.
@@ -27,17 +27,17 @@ func countRarities(examples []*example) []byte {
 		})
 		m.Release()
 	}
-	table := make([]byte, model.RaritySlots)
+	table := make([]byte, linear.RaritySlots)
 	for i := range table {
-		table[i] = model.MaxRarity
+		table[i] = linear.MaxRarity
 	}
 	for language, terms := range counts {
 		for term, count := range terms {
 			// A word that turned up once says little about how common it is.
 			oneIn := float64(totals[language]) / max(float64(count-1), 1e-9)
 			rarity := min(max(math.Log(oneIn/commonest)/math.Log(rarest/commonest), 0), 1)
-			slot := model.Slot(term, model.RaritySlots)
-			table[slot] = min(table[slot], byte(rarity*model.MaxRarity))
+			slot := linear.Slot(term, linear.RaritySlots)
+			table[slot] = min(table[slot], byte(rarity*linear.MaxRarity))
 		}
 	}
 	return table

@@ -1,13 +1,13 @@
 package main
 
-import "github.com/formsieve/formsieve/sieve/internal/model"
+import "github.com/formsieve/formsieve/sieve/internal/linear"
 
 // The numbers in this file were chosen by measuring. docs/detection.md says on what.
 
 // calibrations are completed by training, which sets Unit and Bias.
-var calibrations = [model.Experts]model.Calibration{
-	model.Bots:    {Structure: 0.4, Caution: 25, Flag: 0, Hold: 1.1},
-	model.Pitches: {Caution: 300, Flag: -0.35, Hold: 0.55},
+var calibrations = [linear.Experts]linear.Calibration{
+	linear.Bots:    {Structure: 0.4, Caution: 25, Flag: 0, Hold: 1.1},
+	linear.Pitches: {Caution: 300, Flag: -0.35, Hold: 0.55},
 }
 
 const (

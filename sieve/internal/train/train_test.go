@@ -8,8 +8,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/formsieve/formsieve/sieve/internal/linear"
 	"github.com/formsieve/formsieve/sieve/internal/message"
-	"github.com/formsieve/formsieve/sieve/internal/model"
 )
 
 func folder(t *testing.T, name, content string) string {
@@ -34,7 +34,7 @@ func TestTrainingLearnsItsRowsAndGivesTheSameFileEachTime(t *testing.T) {
 		content, _ := os.ReadFile(out)
 		files[i] = string(content)
 	}
-	m, err := model.Parse(files[0])
+	m, err := linear.Parse(files[0])
 	if err != nil || files[0] != files[1] {
 		t.Fatal("the files differ, or:", err)
 	}
@@ -63,7 +63,7 @@ func TestNoFamilyOfPitchesIsMeasuredByAModelThatSawIt(t *testing.T) {
 	}
 	foldOf := map[string]int{}
 	for i, fold := range assignFolds(examples) {
-		if e := examples[i]; e.spam && e.expert() == model.Pitches {
+		if e := examples[i]; e.spam && e.expert() == linear.Pitches {
 			if first, seen := foldOf[e.family]; fold < 0 || (seen && first != fold) {
 				t.Fatalf("%s is in the folds %d and %d", e.family, first, fold)
 			}

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"text/tabwriter"
 
-	"github.com/formsieve/formsieve/sieve/internal/model"
+	"github.com/formsieve/formsieve/sieve/internal/linear"
 )
 
 // sitesSet is the set whose _group names a site.
@@ -23,7 +23,7 @@ func assignFolds(examples []*example) []int {
 	for _, e := range examples {
 		if e.set == sitesSet {
 			sites[e.group] = 0
-		} else if e.spam && e.expert() == model.Pitches {
+		} else if e.spam && e.expert() == linear.Pitches {
 			families[e.family] = 0
 		}
 	}
@@ -37,7 +37,7 @@ func assignFolds(examples []*example) []int {
 		switch {
 		case e.set == sitesSet:
 			assigned[i] = sites[e.group]
-		case e.spam && e.expert() == model.Pitches:
+		case e.spam && e.expert() == linear.Pitches:
 			assigned[i] = families[e.family]
 		case !e.spam && e.family != "":
 			assigned[i] = e.lot(folds)
@@ -52,7 +52,7 @@ type tally struct{ rows, flagged, held int }
 
 func validate(examples []*example, report io.Writer) error {
 	assigned, tallies := assignFolds(examples), map[string]tally{}
-	var categories [len(model.Categories)][len(model.Categories)]int
+	var categories [len(linear.Categories)][len(linear.Categories)]int
 	for fold := range folds {
 		var kept, left []*example
 		for i, e := range examples {
@@ -62,7 +62,7 @@ func validate(examples []*example, report io.Writer) error {
 				kept = append(kept, e)
 			}
 		}
-		m, err := model.Parse(train(kept))
+		m, err := linear.Parse(train(kept))
 		if err != nil {
 			return err
 		}
@@ -73,7 +73,7 @@ func validate(examples []*example, report io.Writer) error {
 				tallies[name] = tally{t.rows + 1, t.flagged + one(strength >= 0), t.held + one(strength >= 1)}
 			}
 			if e.category >= 0 {
-				categories[e.category][slices.Index(model.Categories[:], m.Category(e.features))]++
+				categories[e.category][slices.Index(linear.Categories[:], m.Category(e.features))]++
 			}
 		}
 	}
@@ -112,10 +112,10 @@ func (e *example) measures() []string {
 	return names
 }
 
-func printCategories(table io.Writer, counts [len(model.Categories)][len(model.Categories)]int) {
+func printCategories(table io.Writer, counts [len(linear.Categories)][len(linear.Categories)]int) {
 	fmt.Fprintln(table, "\ncategory\trows\tfound\tright when given")
 	all, right := 0, 0
-	for i, name := range model.Categories {
+	for i, name := range linear.Categories {
 		rows, given := 0, 0
 		for j := range counts {
 			rows, given = rows+counts[i][j], given+counts[j][i]

@@ -1,6 +1,6 @@
-// Package model is the embedded classifier: linear models on hashed features,
+// Package linear holds the two linear experts: models on hashed features,
 // with one byte for each weight. docs/detection.md describes its training.
-package model
+package linear
 
 import (
 	"math"

@@ -1,4 +1,4 @@
-package model
+package linear
 
 import (
 	"bytes"
@@ -15,7 +15,7 @@ import (
 // A model file is the magic, the Head in little-endian, and the three tables.
 const magic = "formsieve model 1\n"
 
-//go:embed model.bin
+//go:embed linear.bin
 var embedded string
 
 // Embedded returns the model that ships in the binary.
