@@ -1,8 +1,13 @@
 GOLANGCI_VERSION := v2.15.0
 GOLANGCI := .tools/golangci-lint-$(GOLANGCI_VERSION)/golangci-lint
 NPM_TOOLS := node_modules/.package-lock.json
+PYTHON_LINTERS := .tools/lint/installed
+TRAINING_PYTHON := PYTHONPATH=training .tools/training/bin/python -B
+MODEL_WORK := .model
+TRAINER := $(MODEL_WORK)/train
+ENCODER := sieve/internal/classifier/encoder.bin
 
-.PHONY: build run test lint fuzz bench dist check-install lists model system-tools
+.PHONY: build run test lint fuzz bench dist check-install lists model build-trainer training-tools system-tools
 
 build: ## Build bin/formsieve. Needs only Go.
 	CGO_ENABLED=0 go build -o bin/formsieve ./cmd/formsieve
@@ -13,15 +18,18 @@ run: build ## Build and start the server.
 test: system-tools lint ## Install what is missing, then run the linters and every test.
 	go test -count=1 ./...
 
-lint: $(GOLANGCI) $(NPM_TOOLS)
+lint: $(GOLANGCI) $(NPM_TOOLS) $(PYTHON_LINTERS)
 	$(GOLANGCI) run
 	node_modules/.bin/eslint .
 	node_modules/.bin/tsc
+	.tools/lint/bin/ruff check training
+	.tools/lint/bin/ruff format --check training
+	cd training && ../.tools/lint/bin/mypy
 
 fuzz: ## Run every fuzz target in turn, for FUZZTIME each. The default is 1m.
 	scripts/fuzz.sh $(FUZZTIME)
 
-bench: system-tools ## Measure the built binary. BENCH names the parts to run; the default is all.
+bench: system-tools $(if $(filter encoder,$(or $(BENCH),encoder)),training-tools) ## Measure the built binary. BENCH names the parts to run; the default is all.
 	go run ./bench $(BENCH)
 
 dist: ## Write archives, Debian packages and checksums to dist/. TARGETS narrows them, as in TARGETS=linux/amd64.
@@ -33,9 +41,24 @@ check-install: ## Install the last commit with `go install` and as a package, an
 lists: $(NPM_TOOLS) ## Refresh the embedded list from the version in package.json.
 	node scripts/refresh-lists.js
 
-model: ## Train the embedded model again. CORPORA names the folders of public rows.
-	@test -n "$(CORPORA)" || { echo "Name the public rows: make model CORPORA=<folder>. See docs/detection.md." >&2; exit 2; }
-	go run ./sieve/internal/train -validate -out sieve/internal/linear/linear.bin $(CORPORA) training/written
+model: build-trainer training-tools ## Train both embedded models again, in about an hour. CORPORA names the folders of public rows.
+	@test -n "$(CORPORA)" || { echo "Name the public rows: make model CORPORA=<folder>. See docs/training.md." >&2; exit 2; }
+	$(if $(RESUME),,rm -f $(MODEL_WORK)/*.pt $(MODEL_WORK)/vocabulary.json)
+	$(TRAINER) -out sieve/internal/linear/linear.bin -prepare $(MODEL_WORK)/rows.jsonl $(CORPORA) training/written
+	cat training/groups/*.jsonl | $(TRAINER) -plain $(MODEL_WORK)/groups.jsonl -
+	$(TRAINER) -plain $(MODEL_WORK)/lessons.jsonl training/lessons.jsonl
+	$(TRAINING_PYTHON) -m encoder.train $(MODEL_WORK) $(ENCODER)
+	$(TRAINING_PYTHON) -m encoder.record $(ENCODER) sieve/internal/encoder/testdata/embedded.json
+
+build-trainer:
+	go build -o $(TRAINER) ./sieve/internal/train
+
+training-tools: .tools/training/installed ## Install PyTorch and ONNX Runtime, for the two targets that need them: model and bench.
+
+.tools/%/installed: training/requirements-%.txt | system-tools
+	python3 -m venv $(@D)
+	$(@D)/bin/pip install --quiet --disable-pip-version-check -r $<
+	touch $@
 
 system-tools:
 	@scripts/install-tools.sh

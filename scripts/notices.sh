@@ -25,7 +25,7 @@ done
 heading "The classifier's training data"
 echo "The embedded model was trained in part on these public sets. It holds weights, and none of their rows."
 echo
-sed -n '/^| File name | Source | Licence |$/,/^$/p' docs/detection.md | grep .
+sed -n '/^| File name | Source | Licence |$/,/^$/p' docs/training.md | grep .
 
 # A package can have a licence of its own, below its module's.
 folders=$(go list -deps -f '{{with .Module}}{{if not .Main}}{{.Path}}@{{.Version}} {{.Dir}}

@@ -1,0 +1,89 @@
+"""Builds the vector by which lessons are matched, and chooses its thresholds."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import torch
+from torch import Tensor
+from torch.nn import functional
+
+from encoder.network import BOT_HEAD, PITCH_HEAD, Network
+
+log = logging.getLogger(__name__)
+
+TOPIC_WIDTH = 128
+# The share of the similarity that comes from the topic. The rest comes from the intent.
+TOPIC_SHARE = 0.3
+# What is taken off the similarity of two messages if only one reads like spam.
+MISMATCH = 0.3
+# Of the messages on a marked one's very topic, this share may count as the same message.
+NEIGHBOURS_SAME = 0.03
+# Of real messages on any topic, this share may be pulled at all by a hundred marks.
+STRANGERS_PULLED = 0.02
+
+
+@dataclass(frozen=True)
+class Projection:
+    """Maps a mean state to a vector, before it is scaled to length one."""
+
+    weight: Tensor
+    bias: Tensor
+
+    def __call__(self, means: Tensor) -> Tensor:
+        """Return unit vectors."""
+        return functional.normalize(means @ self.weight.T + self.bias, dim=1)
+
+
+@torch.no_grad()
+def project(network: Network, means: Tensor, topic_share: float = TOPIC_SHARE) -> Projection:
+    """Join the main axes of the topic with the intent. `means` are of typical messages."""
+    topics = network.topic(means)
+    _, _, axes = torch.linalg.svd(topics - topics.mean(0), full_matrices=False)
+    parts = [
+        (axes[:TOPIC_WIDTH] @ network.topic.weight, topic_share),
+        (network.intent.weight, 1 - topic_share),
+    ]
+    centre = means.mean(0)
+    weights = []
+    for weight, share in parts:
+        typical_length = ((means - centre) @ weight.T).norm(dim=1).mean()
+        weights.append(weight * share**0.5 / typical_length)
+    joined = torch.cat(weights)
+    return Projection(joined, -joined @ centre)
+
+
+@torch.no_grad()
+def choose_thresholds(
+    network: Network, projection: Projection, groups: Tensor, strangers: Tensor
+) -> dict[str, float]:
+    """Return the settings of likeness.
+
+    `groups` has the mean states of groups that were not trained on, four rows for each,
+    and `strangers` those of real messages.
+    """
+    marked, reworded, translated, neighbour = (groups[i::4] for i in range(4))
+
+    def similarity(lessons: Tensor, messages: Tensor) -> Tensor:
+        """Return a row for each lesson, as Go's classifier works it out."""
+        excess = _spam_chance(network, lessons)[:, None] - _spam_chance(network, messages)
+        return projection(lessons) @ projection(messages).T - MISMATCH * excess.clamp(min=0)
+
+    to_neighbours = similarity(marked, neighbour).diagonal()
+    to_strangers = similarity(marked, strangers).max(0).values
+    same = to_neighbours.quantile(1 - NEIGHBOURS_SAME).item()
+    chance = to_strangers.quantile(1 - STRANGERS_PULLED).item()
+    counted: Sequence[tuple[str, Tensor]] = [
+        ("rewordings", similarity(marked, reworded).diagonal()),
+        ("translations", similarity(marked, translated).diagonal()),
+        ("neighbours", to_neighbours),
+        ("strangers", to_strangers),
+    ]
+    for name, values in counted:
+        log.info("%s that count as the same: %.1f%%", name, 100 * (values >= same).float().mean())
+    return {"same": round(same, 3), "chance": round(chance, 3), "mismatch": MISMATCH}
+
+
+def _spam_chance(network: Network, means: Tensor) -> Tensor:
+    logits: Tensor = network.heads(means)
+    return logits[:, [PITCH_HEAD, BOT_HEAD]].logsumexp(1).sigmoid()
