@@ -44,7 +44,7 @@ func checkCampaign(_ context.Context, p *post) ([]finding, error) {
 	if p.history.senders < campaignSenders || p.isLikeHam() {
 		return nil, nil
 	}
-	lean := min(max(p.content.opinion.Strength-campaignLean, 0), 1)
+	lean := min(max(p.strength()-campaignLean, 0), 1)
 	return []finding{{
 		name: "content.campaign", points: campaignPoints + int(lean*(holdPoints-campaignPoints)),
 		reason: fmt.Sprintf("At least %d different senders have sent nearly this text within a day", p.history.senders),

@@ -2,8 +2,6 @@ package sieve
 
 import (
 	"context"
-	"fmt"
-	"math"
 	"strings"
 
 	"github.com/formsieve/formsieve/sieve/internal/linear"
@@ -18,78 +16,43 @@ const (
 	// The classifier alone stops short of the layer's cap, so that one small
 	// signal more cannot turn its mistake into a rejection.
 	maxClassifierPoints = 70
-	// A few words with no link are too little to hold a post on.
-	fewWords, fewWordsStrength = 6, 0.8
+	// welcomeStrength is that of an offer to a form that allows offers: an ordinary real message's.
+	welcomeStrength = -2.0
 
-	// Likeness to a lesson counts from chanceLikeness, which unrelated messages
-	// reach. At copyLikeness the owner's decision settles the matter.
-	chanceLikeness, copyLikeness = 0.12, 0.42
-	// lessonStrength is how far a lesson has moved the strength by then.
-	lessonStrength = 4.0
+	classifierSignal = "content.classifier"
+	// sentenceChars is the longest sentence that a reason quotes whole.
+	sentenceChars = 400
 )
 
-var expertSays = [linear.Experts]string{
-	linear.Bots:    "Reads like automated spam",
-	linear.Pitches: "Reads like a sales pitch or a scam",
+var kindNames = map[string]string{linear.Pitch: "a sales pitch", linear.Scam: "a scam", linear.Bot: "automated spam"}
+
+var linearOnlyFinding = finding{
+	name:   "content.linear_only",
+	reason: "The server was busy, so only the quick word check read this message",
 }
 
-// checkWording gives the classifier's opinion, as the owner's lessons correct it.
+// checkWording gives the classifier's points, as the owner's lessons correct them.
 func checkWording(_ context.Context, p *post) ([]finding, error) {
 	if p.content.err != nil {
 		return nil, p.content.err
 	}
-	if lessons := p.lessons(); lessons != nil {
-		p.known.SpamLikeness, p.known.HamLikeness = lessons.nearest(p)
-	}
-	own := p.content.opinion.Strength
-	if len(p.content.features.Wording) == 0 && len(p.content.features.Structure) == 0 {
-		own = math.Inf(-1)
-	}
-	if p.content.message.Words < fewWords && len(p.content.features.Structure) == 0 {
-		own = min(own, fewWordsStrength)
-	}
-	spam, ham := p.known.SpamLikeness, p.known.HamLikeness
-	untaught, taught := min(pointsFor(own), maxClassifierPoints), pointsFor(own+pullOf(spam)-pullOf(ham))
-	if pullOf(spam) <= pullOf(ham) {
-		taught = min(taught, untaught)
-	}
-	if p.isLikeHam() {
-		taught = 0
-	}
+	p.compareWithLessons()
+	untaught := min(pointsFor(p.strength()), maxClassifierPoints)
+	taught := p.pointsWithLessons(untaught)
 
 	var found []finding
+	kind := p.content.judgement.Kind()
 	if points := min(untaught, taught); points > 0 {
-		found = append(found, finding{name: "content.classifier", points: points, reason: p.explainWording()})
+		found = append(found, finding{name: classifierSignal, points: points, reason: p.explainWording(), kind: kind})
 	}
-	switch {
-	case spam >= copyLikeness && spam > ham:
-		found = append(found, finding{
-			name: "content.known_spam", points: max(taught-untaught, 0), atLeast: LikelySpam,
-			reason: "Is a near copy of a message that you marked as spam",
-		})
-	case taught > untaught:
-		found = append(found, finding{
-			name: "content.like_marked_spam", points: taught - untaught,
-			reason: fmt.Sprintf("Shares about %.0f%% of its less common words with a message that you marked as spam", 100*spam),
-		})
-	case taught < untaught:
-		found = append(found, finding{
-			name:   "content.like_released",
-			reason: fmt.Sprintf("Is like a message that you marked as real, so its wording gets %d points less", untaught-taught),
-		})
+	if p.isWelcomeOffer() && p.content.judgement.Strength() >= 0 {
+		found = append(found, finding{name: "content.offer", reason: "Reads like an offer, which this form allows", kind: kind})
+	}
+	found = append(found, p.lessonFindings(untaught, taught)...)
+	if p.known.LinearOnly {
+		found = append(found, linearOnlyFinding)
 	}
 	return found, nil
-}
-
-// isLikeHam reports whether the owner has said that just such a message is real.
-func (p *post) isLikeHam() bool {
-	return p.known.HamLikeness >= copyLikeness && p.known.HamLikeness >= p.known.SpamLikeness
-}
-
-// pullOf starts gently, because a customer may well write on the topic of a marked pitch.
-func pullOf(likeness float64) float64 {
-	share := min(max(likeness-chanceLikeness, 0)/(copyLikeness-chanceLikeness), 1)
-	return lessonStrength * share * share
 }
 
 func pointsFor(strength float64) int {
@@ -105,20 +68,17 @@ func pointsFor(strength float64) int {
 }
 
 func (p *post) explainWording() string {
-	c := &p.content
-	phrases, traits := linear.Embedded().Explain(c.message, c.features, c.opinion.Expert)
-	for i, phrase := range phrases {
-		phrases[i] = "“" + text.Excerpt(strings.Join(strings.Fields(phrase), " "), quotedChars) + "”"
+	j := &p.content.judgement
+	reason := "Reads like " + kindNames[j.Kind()]
+	if j.Strength() < 0 {
+		reason = "Reads a little like " + kindNames[j.Kind()]
 	}
-	reason := expertSays[c.opinion.Expert]
-	if c.opinion.Strength < 0 {
-		reason = strings.Replace(reason, "Reads", "Reads a little", 1)
-	}
-	if len(phrases) > 0 {
-		reason += ", most of all " + strings.Join(phrases, ", ")
-	}
+	sentence, traits := j.Explain()
 	if len(traits) > 0 {
-		reason += "; it has " + strings.Join(traits, " and ")
+		reason += ", with " + strings.Join(traits, " and ")
+	}
+	if sentence != "" {
+		reason += ". This weighed most: “" + text.Excerpt(sentence, sentenceChars) + "”"
 	}
 	return reason
 }

@@ -17,7 +17,7 @@ func checkLanguage(_ context.Context, p *post) ([]finding, error) {
 	if p.content.err != nil {
 		return nil, p.content.err
 	}
-	found, sure := language.Detect(&p.content.message.Body)
+	found, sure := language.Detect(&p.content.message.Text)
 	if !sure || slices.ContainsFunc(p.rules.languages, found.PassesFor) {
 		return nil, nil
 	}

@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"regexp"
-	"strings"
 	"time"
 
 	"github.com/formsieve/formsieve/sieve/internal/text"
@@ -13,41 +11,6 @@ import (
 
 // patternBudget bounds the work of many patterns on a very long post.
 const patternBudget = time.Second
-
-// pattern is one entry of blocked_patterns: a folded phrase or an expression.
-type pattern struct {
-	source string
-	phrase string
-	regex  *regexp.Regexp
-}
-
-func compilePattern(entry string) (pattern, error) {
-	p := pattern{source: strings.TrimSpace(entry)}
-	// Case never matters, so the i of /.../i is accepted and changes nothing.
-	body, opens := strings.CutPrefix(strings.TrimSuffix(p.source, "i"), "/")
-	body, closes := strings.CutSuffix(body, "/")
-	if !opens || !closes {
-		if p.phrase = text.Fold(entry); p.phrase == "" {
-			return p, errors.New("must not be blank")
-		}
-		return p, nil
-	}
-	var err error
-	if p.regex, err = regexp.Compile("(?i)" + body); err != nil {
-		return p, fmt.Errorf("%s is not a valid regular expression: %w", p.source, err)
-	}
-	if p.regex.MatchString("") {
-		return p, fmt.Errorf("%s matches empty text, so it would hold every post", p.source)
-	}
-	return p, nil
-}
-
-func (p pattern) matches(typed, folded string) bool {
-	if p.regex != nil {
-		return p.regex.MatchString(typed) || p.regex.MatchString(folded)
-	}
-	return text.ContainsPhrase(folded, p.phrase)
-}
 
 // checkPatterns holds a post for the first of the owner's patterns that matches.
 func checkPatterns(ctx context.Context, p *post) ([]finding, error) {

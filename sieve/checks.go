@@ -25,6 +25,8 @@ var postChecks = []check{
 	{name: "content.patterns", layer: layerContent, run: checkPatterns, waivable: true},
 	{name: "content.characters", layer: layerContent, run: checkCharacters, waivable: true},
 	{name: "content.random", layer: layerContent, run: checkRandomStrings, waivable: true},
+	{name: "content.name", layer: layerContent, run: checkNameAdvert, waivable: true},
+	{name: "content.identity", layer: layerContent, run: checkGeneratedIdentity, waivable: true},
 	{name: "email.address", layer: layerEmail, run: checkAddress, waivable: true},
 	{name: "email.mx", layer: layerEmail, run: checkMX, waivable: true},
 	{name: "email.blocklist", layer: layerEmail, run: checkBlockedEmail},
@@ -47,8 +49,10 @@ var historyChecks = []check{
 type finding struct {
 	name, reason string
 	value        string
-	layer        layer
-	points       int
+	// kind is the kind of spam, on the classifier's findings.
+	kind   string
+	layer  layer
+	points int
 	// atLeast is a verdict that the post must reach, or "".
 	atLeast Verdict
 	// ifHuman replaces atLeast when the rest of the post looks human.

@@ -2,6 +2,8 @@ package sieve_test
 
 import (
 	"fmt"
+	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -45,16 +47,17 @@ func TestTheClassifierAloneNeverRejectsAndQuotesWhatWeighedMost(t *testing.T) {
 	f := newForm(t)
 	r := f.send("message", strings.Repeat(testkit.Pitch+"\r\n", 3))
 	expect(t, r, sieve.LikelySpam)
-	typed := testkit.Pitch
 	found, _ := signal(r, "content.classifier")
-	quotes := strings.Split(found.Reason, "“")[1:]
-	for _, quote := range quotes {
-		if phrase, _, _ := strings.Cut(quote, "”"); !strings.Contains(typed, phrase) {
-			t.Errorf("%q is not from the message", phrase)
-		}
+	_, quote, _ := strings.Cut(strings.TrimSuffix(found.Reason, "”"), "“")
+	sentences := regexp.MustCompile(`[A-Z][^.?]+[.?]`).FindAllString(testkit.Pitch, -1)
+	if !slices.Contains(sentences, quote) {
+		t.Errorf("the reason quotes no whole sentence: %q", found.Reason)
 	}
-	if len(quotes) != 3 {
-		t.Errorf("the reason is %q", found.Reason)
+
+	const offer = "We can get your website to the first page of Google and double your leads for a low monthly fee."
+	found, _ = signal(f.send("message", "Hello from rainy Leeds. The train was late again today. "+offer+" Shall I send our packages? My dog says hello."), "content.classifier")
+	if !strings.HasSuffix(found.Reason, "“"+offer+"”") {
+		t.Errorf("the reason does not quote the offer: %q", found.Reason)
 	}
 }
 

@@ -30,11 +30,20 @@ type Options struct {
 	Resolver Resolver
 	// Now defaults to [time.Now].
 	Now func() time.Time
+	// Model defaults to the embedded one.
+	Model *Model
+	// RunEncoder lets a busy server bound the encoder's work. It calls read, which
+	// takes some milliseconds, or returns without, and then the linear experts
+	// decide alone. doubtful says that reading could change the verdict. By
+	// default every submission is read.
+	RunEncoder func(doubtful bool, read func())
 
 	// The rest are asked for each post, so they must be quick.
 
 	// Lessons returns what the owner has taught so far, or nil.
 	Lessons func() *Lessons
+	// Profile returns what is normal for the form, or nil.
+	Profile func() *Profile
 	// Reports returns how many other owners have marked a near copy as spam.
 	Reports func(Fingerprint) int
 	// Listing looks an address up in the operator's lists.
@@ -156,8 +165,11 @@ func (e *Engine) Trusts(ip netip.Addr) bool {
 // judge runs every check whatever the others found, so that the time it takes
 // says nothing about the verdict.
 func (e *Engine) judge(ctx context.Context, s Submission, why purpose) Receipt {
-	p, found := e.read(s)
+	p, found := e.parse(s)
+	p.parseContent()
 	defer p.content.release()
+	p.classify()
+	p.compareWithProfile()
 	found = slices.Clip(runChecks(ctx, p, postChecks, found))
 	if e.rules.refusal(found) != nil {
 		why = toPreview
@@ -165,13 +177,13 @@ func (e *Engine) judge(ctx context.Context, s Submission, why purpose) Receipt {
 
 	// Some counters count only delivered posts and some only held ones, so they
 	// must be told how this one fares if it has no history.
-	alone := runChecks(ctx, p, historyChecks, found)
+	alone := p.withUnusual(runChecks(ctx, p, historyChecks, found))
 	hopeful := e.rules.weigh(alone)
 	p.history = e.consult(ctx, p, why, outlook{
 		delivered: hopeful.Action == Processed || hopeful.Action == Flagged,
 		offends:   hopeful.TotalScore >= e.rules.Thresholds.LikelySpam && e.rules.isOffence(alone),
 	})
-	found = runChecks(ctx, p, historyChecks, found)
+	found = p.withUnusual(runChecks(ctx, p, historyChecks, found))
 
 	receipt := Receipt{Report: e.rules.weigh(found), Refusal: e.rules.refusal(found), stepped: p.history.stepped}
 	if receipt.Refusal == nil {
@@ -179,7 +191,7 @@ func (e *Engine) judge(ctx context.Context, s Submission, why purpose) Receipt {
 		receipt.retry = Once{Key: p.history.onceKey, ID: p.history.id, Window: retryWindow, Extend: true}
 	}
 	if why == toStore {
-		receipt.Category, receipt.Evidence = p.content.category, p.evidence()
+		receipt.Category, receipt.Evidence = p.content.judgement.Category, p.evidence()
 		receipt.Unconfirmed, receipt.InDoubt = e.rules.RequireToken && p.lacksToken(), p.inDoubt(found)
 	}
 	return receipt

@@ -7,16 +7,28 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/formsieve/formsieve/sieve/internal/classifier"
 )
 
 // known is what the checks found out through the Options.
 type known struct {
-	SpamLikeness  float64 `json:"spam,omitempty"`
-	HamLikeness   float64 `json:"ham,omitempty"`
-	Reports       int     `json:"reports,omitempty"`
-	Listing       Listing `json:"lists,omitzero"`
-	Disposable    bool    `json:"disposable,omitempty"`
-	Undeliverable bool    `json:"no_mx,omitempty"`
+	SpamLikeness float64 `json:"spam,omitempty"`
+	HamLikeness  float64 `json:"ham,omitempty"`
+	SpamMeaning  float64 `json:"spam_meaning,omitempty"`
+	HamMeaning   float64 `json:"ham_meaning,omitempty"`
+	// Reading is the encoder's. LinearOnly says that there was no room for one.
+	Reading    *classifier.Reading `json:"reading,omitempty"`
+	LinearOnly bool                `json:"linear_only,omitempty"`
+	// PageText has the hashes of the lines that the form knew as its own. The
+	// next two say what was unusual for the form.
+	PageText        []uint64 `json:"page_text,omitempty"`
+	UnusualNoScript bool     `json:"unusual_no_script,omitempty"`
+	UnusualLanguage string   `json:"unusual_language,omitempty"`
+	Reports         int      `json:"reports,omitempty"`
+	Listing         Listing  `json:"lists,omitzero"`
+	Disposable      bool     `json:"disposable,omitempty"`
+	Undeliverable   bool     `json:"no_mx,omitempty"`
 }
 
 // evidence is all that a score rests on apart from the post's content. Its JSON
@@ -74,7 +86,7 @@ func (p *post) evidence() []byte {
 // Replay judges a stored post as this engine's policy would have when it came.
 // s has the fields of role [Content], and stored is the [Receipt]'s Evidence.
 // It changes nothing and asks nobody, so a check that did not run then, such as
-// MX, finds nothing now.
+// MX, finds nothing now. The encoder runs only if the evidence is older than it.
 func (e *Engine) Replay(ctx context.Context, s Submission, stored []byte) (Report, error) {
 	ev, err := readEvidence(stored)
 	if err != nil {
@@ -98,9 +110,15 @@ func (e *Engine) replay(ctx context.Context, s Submission, ev evidence) Report {
 		s.Fields = append(s.Fields, Field{Name: trap[0], Value: trap[1]})
 	}
 	s.Hints = ev.Hints
-	p, found := e.read(s)
+	p, found := e.parse(s)
+	p.options = &Options{Model: e.options.Model}
+	p.profile = nil
+	p.known = ev.known
+	p.behavior = ev.Behavior
+	p.replaying = true
+	p.parseContent()
 	defer p.content.release()
-	p.options, p.known, p.behavior, p.replaying = &Options{}, ev.known, ev.Behavior, true
+	p.classify()
 
 	p.token = postedToken{state: ev.Token, token: token{start: p.now.Add(-time.Duration(ev.Taken) * time.Millisecond)}}
 	if ev.Token >= tokenStale {
@@ -114,6 +132,7 @@ func (e *Engine) replay(ctx context.Context, s Submission, ev evidence) Report {
 		}
 	}
 	found = runChecks(ctx, p, historyChecks, runChecks(ctx, p, postChecks, found))
+	found = p.withUnusual(found)
 	if ev.Confirmed {
 		found = append(withoutProcedural(found), confirmedFinding)
 	}

@@ -2,8 +2,9 @@ package sieve
 
 import (
 	"encoding/binary"
-	"math"
+	"slices"
 
+	"github.com/formsieve/formsieve/sieve/internal/classifier"
 	"github.com/formsieve/formsieve/sieve/internal/likeness"
 	"github.com/formsieve/formsieve/sieve/internal/linear"
 	"github.com/formsieve/formsieve/sieve/internal/message"
@@ -14,6 +15,9 @@ type Lesson struct {
 	// Imprint is from [Engine.Imprint].
 	Imprint []byte
 	Spam    bool
+	// Vector is from [Engine.Vector]. Without one, or with one that another
+	// [Model] made, the lesson matches by its words alone.
+	Vector []byte
 }
 
 // An imprint is a version byte, the number of bands in its fingerprint (none
@@ -23,7 +27,8 @@ const imprintVersion = 1
 // Imprint returns what a [Lesson] needs of a post, or nil if it has no message.
 // It holds hashes of words, in no order, and later releases will read it.
 func (e *Engine) Imprint(s Submission) []byte {
-	p, _ := e.read(s)
+	p, _ := e.parse(s)
+	p.parseContent()
 	defer p.content.release()
 	if p.content.err != nil || len(p.content.message.Body.Tokens) == 0 {
 		return nil
@@ -39,6 +44,23 @@ func (e *Engine) Imprint(s Submission) []byte {
 		imprint = binary.BigEndian.AppendUint32(imprint, term)
 	}
 	return imprint
+}
+
+// Vector returns what a [Lesson] needs to match the same message in other words
+// or another language. It is nil if the message is too short for that, or has
+// several long fields. It holds numbers and no text, and always runs the encoder.
+func (e *Engine) Vector(s Submission) []byte {
+	p, _ := e.parse(s)
+	p.parseContent()
+	c := &p.content
+	defer c.release()
+	c.guard(func() {
+		if c.message.HasMeaning() {
+			c.judgement = classifier.Judge(c.message)
+			e.options.Model.classifier().Read(&c.judgement)
+		}
+	})
+	return c.judgement.Vector
 }
 
 // Fingerprint stands for a long message. Near copies agree in several places,
@@ -69,25 +91,54 @@ func (l Lesson) split() (bands, terms []byte) {
 // Lessons is what a set of lessons teaches. It depends on nothing but the set,
 // so leaving a lesson out undoes it exactly. It is safe for concurrent use.
 type Lessons struct {
-	index *likeness.Index
+	// A message is as near to the set as to its nearest lesson, so it does not matter how the parts divide it.
+	parts []*lessonPart
+}
+
+type lessonPart struct {
+	words    *likeness.Index
+	meanings classifier.Meanings
+	// recent is nil in the part that [NewLessons] made, and otherwise has the part's lessons.
+	recent []Lesson
 }
 
 // NewLessons takes the first 65,535 lessons.
 func NewLessons(lessons []Lesson) *Lessons {
+	return &Lessons{parts: []*lessonPart{newLessonPart(lessons[:min(len(lessons), likeness.MaxExamples)])}}
+}
+
+// With returns the set with one more lesson, in a time that does not grow with
+// the set. l may be nil, and does not change. After thousands of calls,
+// [NewLessons] gives the same set in a form that is quicker to search.
+func (l *Lessons) With(lesson Lesson) *Lessons {
+	const maxRecent = 32
+	var parts []*lessonPart
+	if l != nil {
+		parts = l.parts
+	}
+	var recent []Lesson
+	if last := len(parts) - 1; last >= 0 && parts[last].recent != nil && len(parts[last].recent) < maxRecent {
+		recent = parts[last].recent
+		parts = parts[:last]
+	}
+	recent = append(slices.Clip(recent), lesson)
+	part := newLessonPart(recent)
+	part.recent = recent
+	return &Lessons{parts: append(slices.Clip(parts), part)}
+}
+
+func newLessonPart(lessons []Lesson) *lessonPart {
+	part := new(lessonPart)
 	examples := make([]likeness.Example, len(lessons))
 	for i, l := range lessons {
+		part.meanings.Add(l.Vector, l.Spam)
 		examples[i].Spam = l.Spam
 		for _, terms := l.split(); len(terms) >= 4; terms = terms[4:] {
 			examples[i].Terms = append(examples[i].Terms, binary.BigEndian.Uint32(terms))
 		}
 	}
-	return &Lessons{index: likeness.New(examples, linear.Embedded().Rarity)}
-}
-
-// nearest rounds, so that the stored evidence gives the same score again.
-func (l *Lessons) nearest(p *post) (spam, ham float64) {
-	spam, ham = l.index.Nearest(p.content.message.Terms(p.inbox()), p.content.message.TermsByField())
-	return math.Round(1000*spam) / 1000, math.Round(1000*ham) / 1000
+	part.words = likeness.New(examples, linear.Embedded().Rarity)
+	return part
 }
 
 func (p *post) lessons() *Lessons {

@@ -19,7 +19,8 @@ func (f *form) teach(lessons ...sieve.Lesson) {
 }
 
 func (f *form) lesson(message string, spam bool) sieve.Lesson {
-	return sieve.Lesson{Imprint: f.Imprint(f.enquiry("name", "", "message", message)), Spam: spam}
+	s := f.enquiry("name", "", "message", message)
+	return sieve.Lesson{Imprint: f.Imprint(s), Vector: f.Vector(s), Spam: spam}
 }
 
 func (f *form) preview(message string) sieve.Report {
@@ -44,7 +45,7 @@ func TestOneMarkedPitchHoldsItsRewordingsAndFewCustomers(t *testing.T) {
 		return nil
 	})
 	t.Logf("held, of %d: %v", total, held)
-	if err != nil || held["light after"] < total*95/100 || held["medium after"] < total*85/100 || held["enquiry after"] > total*4/100 {
+	if err != nil || held["light after"] < total*95/100 || held["medium after"] < total*95/100 || held["heavy after"] < 65 || held["enquiry after"] > 1 {
 		t.Error("that is too few rewordings or too many enquiries", err)
 	}
 }
@@ -60,6 +61,15 @@ func TestLessonsDependOnlyOnTheirSet(t *testing.T) {
 	expect(t, taught, sieve.LikelySpam, "content.known_spam")
 	if f.teach(ham, spam); !reflect.DeepEqual(f.preview(testkit.SoftPitchReworded), taught) {
 		t.Error("the order matters")
+	}
+	added := (*sieve.Lessons)(nil).With(spam)
+	for range 40 {
+		added = added.With(ham)
+	}
+	f.options.Lessons = func() *sieve.Lessons { return added }
+	f.restart()
+	if !reflect.DeepEqual(f.preview(testkit.SoftPitchReworded), taught) {
+		t.Error("adding lessons one by one gives another report")
 	}
 	if f.teach(ham); !reflect.DeepEqual(f.preview(testkit.SoftPitchReworded), untaught) {
 		t.Error("a lesson that is left out leaves a trace")
@@ -108,7 +118,8 @@ func TestTextThatAPageAddsToEveryPostDoesNotMakeThemAlike(t *testing.T) {
 		f := newForm(t)
 		post := func(message string) []string { return []string{"message", "", c.fixed, c.text, c.own, message} }
 		for _, spam := range []string{"Buy cheap followers for your page", testkit.SoftPitch} {
-			f.teach(sieve.Lesson{Imprint: f.Imprint(f.enquiry(append(post(spam), "name", "Bob")...)), Spam: true})
+			marked := f.enquiry(append(post(spam), "name", "Bob")...)
+			f.teach(sieve.Lesson{Imprint: f.Imprint(marked), Vector: f.Vector(marked), Spam: true})
 			for _, question := range questions {
 				if r := f.send(post(question)...); r.Verdict != sieve.Clean {
 					t.Errorf("%q in %s, beside %s: %+v", question, c.own, c.fixed, r.Signals)

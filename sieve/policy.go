@@ -112,6 +112,8 @@ type ContentPolicy struct {
 	AllowedDomains []string `json:"allowed_domains"`
 	// LanguageCheck lists the expected languages, as in "en, de". "" is no check.
 	LanguageCheck string `json:"language_check"`
+	// AllowOffers gives sales pitches no points, as a form for suppliers needs. Scams still get theirs.
+	AllowOffers bool `json:"allow_offers"`
 }
 
 // EmailPolicy tunes the checks on the sender's email address.

@@ -28,6 +28,8 @@ type post struct {
 	trusted bool // on the address allow list
 	waived  bool // claims an allowed email domain or referrer
 
+	// profile is nil if the form has none, and in a replay.
+	profile *Profile
 	content content
 	known   known
 	history history
@@ -55,8 +57,9 @@ type emailField struct {
 	valid   bool
 }
 
-// read sorts out a submission, and notes any allow list that it is on.
-func (e *Engine) read(s Submission) (*post, []finding) {
+// parse sorts a submission's fields, and notes any allow list that it is on.
+// It does not look at the text: see [post.parseContent] and [post.classify].
+func (e *Engine) parse(s Submission) (*post, []finding) {
 	p := &post{Submission: s, rules: e.rules, options: &e.options, now: e.options.Now()}
 	p.fields = make([]namedField, len(s.Fields))
 	p.text = make([]namedField, 0, len(s.Fields))
@@ -74,7 +77,10 @@ func (e *Engine) read(s Submission) (*post, []finding) {
 			p.text = append(p.text, p.fields[i])
 		}
 	}
-	p.email, p.content = findEmail(p.text), e.rules.readContent(p.text)
+	p.email = findEmail(p.text)
+	if e.options.Profile != nil {
+		p.profile = e.options.Profile()
+	}
 	p.token = e.postedToken(s.Fields, p.now)
 
 	const skipped = ", so the content, email and reputation checks were skipped"

@@ -30,7 +30,9 @@ type Report struct {
 	Breakdown  Breakdown `json:"breakdown"`
 	Verdict    Verdict   `json:"verdict" enum:"clean,suspicious,likely_spam,definite_spam"`
 	Action     Outcome   `json:"action" enum:"processed,flagged,quarantined,rejected"`
-	Signals    []Signal  `json:"signals" nullable:"false"`
+	// Kind is the kind of spam that the message reads like, or "" if it reads like none.
+	Kind    string   `json:"kind,omitempty" enum:"pitch,scam,bot"`
+	Signals []Signal `json:"signals" nullable:"false"`
 }
 
 // Breakdown holds the points of each group of signals.

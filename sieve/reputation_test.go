@@ -117,7 +117,8 @@ func TestReplayingAStoredPostGivesItsReportAgain(t *testing.T) {
 	if _, err := f.Replay(t.Context(), all[0].post, []byte("{")); err == nil {
 		t.Error("damaged evidence passed")
 	}
-	if evidence := string(f.accept(f.enquiry("password", "hunter2", "_gotcha", "hunter2")).Evidence); evidence != `{"traps":[["_gotcha","…"]],"autofill":["_gotcha"]}` {
+	withPassword := f.enquiry("message", "", "password", "hunter2", "_gotcha", "hunter2") // with no message, there is no reading
+	if evidence := string(f.accept(withPassword).Evidence); evidence != `{"traps":[["_gotcha","…"]],"autofill":["_gotcha"]}` {
 		t.Errorf("the evidence is %s", evidence)
 	}
 }

@@ -129,8 +129,8 @@ func (r *rules) addDecoy(name string) error {
 }
 
 func (r *rules) addPattern(entry string) error {
-	compiled, err := compilePattern(entry)
-	r.patterns = append(r.patterns, compiled)
+	compiled, err := compilePatterns(entry)
+	r.patterns = append(r.patterns, compiled...)
 	return err
 }
 

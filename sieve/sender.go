@@ -7,8 +7,7 @@ import "net/mail"
 // it was typed, and the domain in ASCII. inbox is the same for every spelling
 // that reaches one mailbox, and is only for counting.
 func (e *Engine) Sender(s Submission) (address, inbox string) {
-	p, _ := e.read(s)
-	defer p.content.release()
+	p, _ := e.parse(s)
 	if !p.email.valid {
 		return "", ""
 	}

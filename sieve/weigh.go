@@ -1,6 +1,9 @@
 package sieve
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+)
 
 // weigh turns findings into a report. Points add up within each layer's cap.
 // Then the worst verdict that any finding names adds just enough to reach its
@@ -8,8 +11,9 @@ import "slices"
 func (r *rules) weigh(findings []finding) Report {
 	signals := make([]Signal, len(findings))
 	var points [layerCount]int
-	total := 0
+	total, kind := 0, ""
 	for i, f := range findings {
+		kind = cmp.Or(kind, f.kind)
 		signals[i] = Signal{Name: f.name, Group: layers[f.layer].group, Reason: f.reason, Value: f.value}
 		if r.observes(f) {
 			signals[i].Observed = true
@@ -43,6 +47,7 @@ func (r *rules) weigh(findings []finding) Report {
 		Breakdown:  breakdownOf(points),
 		Verdict:    verdict,
 		Action:     outcomes[r.Actions.at(verdict)],
+		Kind:       kind,
 		Signals:    signals,
 	}
 }

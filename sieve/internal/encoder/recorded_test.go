@@ -3,10 +3,7 @@ package encoder
 import (
 	"encoding/hex"
 	"encoding/json"
-	"errors"
-	"io/fs"
 	"math"
-	"os"
 	"slices"
 	"testing"
 )
@@ -31,10 +28,6 @@ func TestTinyModelAgreesWithPython(t *testing.T) {
 }
 
 func TestEmbeddedModelAgreesWithPython(t *testing.T) {
-	_, err := os.Stat(embeddedModel)
-	if errors.Is(err, fs.ErrNotExist) {
-		t.Skip("there is no embedded model")
-	}
 	compareWithPython(t, embeddedModel, "testdata/embedded.json", 0.2)
 }
 

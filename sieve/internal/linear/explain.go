@@ -6,59 +6,30 @@ import (
 	"slices"
 
 	"github.com/formsieve/formsieve/sieve/internal/message"
-	"github.com/formsieve/formsieve/sieve/internal/text"
 )
 
-const (
-	maxPhrases, maxTraits = 3, 2
-	// A phrase is this many words, or twice as many characters of an unspaced script.
-	phraseWords = 3
-)
-
-// Explain returns what weighed most with an expert, heaviest first: phrases as
-// they were typed, and traits in words.
-func (m *Model) Explain(msg *message.Message, f message.Features, expert Expert) (phrases, traits []string) {
-	tokens := msg.Body.Tokens
-	weights := make([]int, len(tokens))
+// TokenWeights returns what each of a text's tokens adds to an expert's strength.
+func (m *Model) TokenWeights(tokens int, f message.Features, expert Expert) []float64 {
+	c := m.Experts[expert]
+	unit := float64(c.Unit) * c.Spread(len(f.Wording)) / float64(c.Hold-c.Flag)
+	weights := make([]float64, tokens)
 	for _, feature := range f.Wording {
-		weights[feature.Token] += m.weight(feature.Hash, expert)
+		weights[feature.Token] += unit * float64(m.weight(feature.Hash, expert))
 	}
-	for range maxPhrases {
-		first, last, weight := heaviestPhrase(tokens, weights)
-		if weight <= 0 {
-			break
-		}
-		phrases = append(phrases, msg.Body.Source[tokens[first].Start:tokens[last].End])
-		for i := first; i <= last; i++ {
-			weights[i] = taken
-		}
-	}
+	return weights
+}
 
+// Traits returns, in words, the two traits of structure that weighed most with an expert.
+func (m *Model) Traits(f message.Features, expert Expert) []string {
+	const maxTraits = 2
+	if m.Experts[expert].Structure == 0 {
+		return nil
+	}
 	sums := map[string]int{}
 	for _, trait := range f.Structure {
 		sums[trait.Says] += m.weight(trait.Hash, expert)
 	}
-	maps.DeleteFunc(sums, func(_ string, sum int) bool { return sum <= 0 || m.Experts[expert].Structure == 0 })
-	traits = slices.SortedFunc(maps.Keys(sums), func(a, b string) int { return cmp.Or(sums[b]-sums[a], cmp.Compare(a, b)) })
-	return phrases, traits[:min(len(traits), maxTraits)]
-}
-
-// taken keeps phrases from overlapping.
-const taken = -1 << 24
-
-// heaviestPhrase looks at each run of words that no punctuation breaks.
-func heaviestPhrase(tokens []text.Token, weights []int) (first, last, weight int) {
-	for start := range tokens {
-		sum, halves := 0, 0
-		end := start
-		for ; end < len(tokens) && halves < 2*phraseWords && tokens[end].Kind <= text.Char && weights[end] != taken; end++ {
-			if sum, halves = sum+weights[end], halves+1; tokens[end].Kind == text.Word {
-				halves++
-			}
-		}
-		if sum > weight {
-			first, last, weight = start, end-1, sum
-		}
-	}
-	return first, last, weight
+	maps.DeleteFunc(sums, func(_ string, sum int) bool { return sum <= 0 })
+	traits := slices.SortedFunc(maps.Keys(sums), func(a, b string) int { return cmp.Or(sums[b]-sums[a], cmp.Compare(a, b)) })
+	return traits[:min(len(traits), maxTraits)]
 }

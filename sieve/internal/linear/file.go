@@ -13,7 +13,7 @@ import (
 )
 
 // A model file is the magic, the Head in little-endian, and the three tables.
-const magic = "formsieve model 1\n"
+const magic = "formsieve model 2\n"
 
 //go:embed linear.bin
 var embedded string
@@ -34,8 +34,8 @@ func Parse(file string) (*Model, error) {
 	if !ok {
 		return nil, errors.New("not a model file of this version")
 	}
-	head, weights, categories := binary.Size(m.Head), WeightSlots*int(Experts), CategorySlots*len(Categories)
-	if want := head + weights + categories + RaritySlots; len(rest) != want {
+	head, weights, labels := binary.Size(m.Head), WeightSlots*int(Experts), LabelSlots*Labels
+	if want := head + weights + labels + RaritySlots; len(rest) != want {
 		return nil, fmt.Errorf("the model has %d bytes where %d are due", len(rest), want)
 	}
 	if err := binary.Read(strings.NewReader(rest), binary.LittleEndian, &m.Head); err != nil {
@@ -47,13 +47,13 @@ func Parse(file string) (*Model, error) {
 		}
 	}
 	rest = rest[head:]
-	m.weights, m.categories, m.rarities = rest[:weights], rest[weights:weights+categories], rest[weights+categories:]
+	m.weights, m.labels, m.rarities = rest[:weights], rest[weights:weights+labels], rest[weights+labels:]
 	return m, nil
 }
 
 // Encode returns a model file.
-func Encode(head Head, weights, categories, rarities []byte) string {
+func Encode(head Head, weights, labels, rarities []byte) string {
 	file := bytes.NewBufferString(magic)
 	_ = binary.Write(file, binary.LittleEndian, head) // only numbers, into memory
-	return string(slices.Concat(file.Bytes(), weights, categories, rarities))
+	return string(slices.Concat(file.Bytes(), weights, labels, rarities))
 }

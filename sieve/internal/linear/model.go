@@ -22,11 +22,24 @@ const (
 // Categories are those of real messages.
 var Categories = [...]string{"other", "sales", "support", "billing", "job", "feedback"}
 
+// Kinds are those of spam.
+var Kinds = [...]string{Pitch, Scam, Bot}
+
+// The kinds of spam.
+const (
+	Pitch = "pitch" // an unasked offer of goods or services
+	Scam  = "scam"  // phishing, fraud and extortion
+	Bot   = "bot"   // link drops, comment spam, and adverts for drugs and casinos
+)
+
+// Labels is the number of columns in the table of labels: the categories, then the kinds.
+const Labels = len(Categories) + len(Kinds)
+
 // The number of slots in each table.
 const (
-	WeightSlots   = 1 << 20
-	CategorySlots = 1 << 17
-	RaritySlots   = 1 << 19
+	WeightSlots = 1 << 20
+	LabelSlots  = 1 << 17
+	RaritySlots = 1 << 19
 )
 
 // Slot finds a feature in a table. It uses the high bits, because the low ones
@@ -36,15 +49,15 @@ func Slot(hash uint32, slots uint64) int { return int(uint64(hash) * slots >> 32
 // Model reads its tables where they lie, so it needs no loading.
 type Model struct {
 	Head
-	// weights has a signed byte for each expert in each slot, and categories one for each category.
-	weights, categories, rarities string
+	// weights has a signed byte for each expert in each slot, and labels one for each label.
+	weights, labels, rarities string
 }
 
 // Head holds the numbers that are not in tables.
 type Head struct {
-	Experts      [Experts]Calibration
-	CategoryBias [len(Categories)]float32
-	CategoryUnit float32
+	Experts   [Experts]Calibration
+	LabelBias [Labels]float32
+	LabelUnit float32
 }
 
 // Calibration turns an expert's sum into a strength.
@@ -63,77 +76,67 @@ type Calibration struct {
 // text from being surer than a short one, and a few words from being very sure.
 func (c Calibration) Spread(n int) float64 { return 1 / math.Sqrt(float64(n)+float64(c.Caution)) }
 
-// CategoryCalibration is that of each category against the others.
-var CategoryCalibration = Calibration{Caution: 15}
+// LabelCalibration is that of each category or kind against the others.
+var LabelCalibration = Calibration{Caution: 15}
 
-// Opinion is what the model makes of a message.
-type Opinion struct {
-	// Strength is 0 where a post is to be flagged, and 1 where it is to be held.
-	Strength float64
-	// Expert is the one who was surest.
-	Expert Expert
-}
+// Strengths has each expert's result: 0 where it would flag a message if it
+// decided alone, and 1 where it would hold it.
+type Strengths [Experts]float64
 
-// Comment spam puts keywords where the name goes, and training weighs that heavily. But
-// people type their names in lower case too, and some are called Price. So a name
-// adds little, unless it has a website to be the keywords for.
-const maxNameStrength, maxAnchorStrength = 0.4, 2.8
-
-// Judge returns the stronger of the experts' opinions.
-func (m *Model) Judge(f message.Features) Opinion {
-	var wording, structure [Experts]int
+// Judge returns the strength of each expert.
+func (m *Model) Judge(f message.Features) Strengths {
+	var wording [Experts]int
 	for _, feature := range f.Wording {
 		wording[Bots] += m.weight(feature.Hash, Bots)
 		wording[Pitches] += m.weight(feature.Hash, Pitches)
 	}
-	limit := maxNameStrength
-	if f.MayBeAnchor {
-		limit = maxAnchorStrength
-	}
-	best := Opinion{Strength: math.Inf(-1)}
+	var strengths Strengths
 	for expert := range Experts {
-		name := 0
+		structure := 0
 		for _, trait := range f.Structure {
-			if trait.IsOfName() {
-				name += m.weight(trait.Hash, expert)
-			} else {
-				structure[expert] += m.weight(trait.Hash, expert)
-			}
+			structure += m.weight(trait.Hash, expert)
 		}
 		c := m.Experts[expert]
-		sum := float64(c.Bias) + float64(c.Unit)*(float64(wording[expert])*c.Spread(len(f.Wording))+float64(structure[expert])*float64(c.Structure))
-		span := float64(c.Hold - c.Flag)
-		fromName := min(float64(c.Unit)*float64(name)*float64(c.Structure)/span, limit)
-		if strength := (sum-float64(c.Flag))/span + fromName; strength > best.Strength {
-			best = Opinion{Strength: strength, Expert: expert}
-		}
+		weights := float64(wording[expert])*c.Spread(len(f.Wording)) + float64(structure)*float64(c.Structure)
+		sum := float64(c.Bias) + float64(c.Unit)*weights
+		strengths[expert] = (sum - float64(c.Flag)) / float64(c.Hold-c.Flag)
 	}
-	return best
+	return strengths
 }
 
 func (m *Model) weight(hash uint32, expert Expert) int {
 	return int(int8(m.weights[Slot(hash, WeightSlots)*int(Experts)+int(expert)]))
 }
 
-// Category says what a real message is about.
-func (m *Model) Category(f message.Features) string {
-	var sums [len(Categories)]int
+// Label returns what the message is about if it is real, and its kind if it is spam.
+func (m *Model) Label(f message.Features) (category, kind string) {
+	if len(f.Wording) == 0 {
+		return Categories[0], Bot
+	}
+	var sums [Labels]int
 	for _, feature := range f.Wording[:f.Singles] {
-		row := m.categories[Slot(feature.Hash, CategorySlots)*len(sums):][:len(sums)]
+		row := m.labels[Slot(feature.Hash, LabelSlots)*Labels:][:Labels]
 		for i := range sums {
 			sums[i] += int(int8(row[i]))
 		}
 	}
-	best, bestScore := 0, math.Inf(-1)
+	var scores [Labels]float32
+	unit := m.LabelUnit * float32(LabelCalibration.Spread(f.Singles))
 	for i, sum := range sums {
-		if score := float64(m.CategoryBias[i]) + float64(m.CategoryUnit)*float64(sum)*CategoryCalibration.Spread(f.Singles); score > bestScore {
-			best, bestScore = i, score
+		scores[i] = m.LabelBias[i] + unit*float32(sum)
+	}
+	return Categories[ArgMax(scores[:len(Categories)])], Kinds[ArgMax(scores[len(Categories):])]
+}
+
+// ArgMax returns the index of the first largest score.
+func ArgMax(scores []float32) int {
+	best := 0
+	for i, score := range scores {
+		if score > scores[best] {
+			best = i
 		}
 	}
-	if len(f.Wording) == 0 {
-		best = 0
-	}
-	return Categories[best]
+	return best
 }
 
 // MaxRarity is that of a term that training never met.

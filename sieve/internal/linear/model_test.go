@@ -40,16 +40,16 @@ func FuzzParse(f *testing.F) {
 		if err != nil {
 			return
 		}
-		msg := message.Read(message.Parts{Name: body, Body: body})
+		msg := message.Read(message.Parts{Name: body, Body: body, Text: body})
 		defer msg.Release()
 		features := msg.Features()
-		opinion := m.Judge(features)
-		if math.IsNaN(opinion.Strength) || math.IsInf(opinion.Strength, 0) {
-			t.Errorf("the strength is %v with %+v", opinion.Strength, m.Head)
+		for _, strength := range m.Judge(features) {
+			if math.IsNaN(strength) || math.IsInf(strength, 0) {
+				t.Errorf("the strength is %v with %+v", strength, m.Head)
+			}
 		}
-		phrases, _ := m.Explain(msg, features, opinion.Expert)
-		if slices.Contains(phrases, "") || !slices.Contains(Categories[:], m.Category(features)) {
-			t.Errorf("the phrases are %q and the category is %q", phrases, m.Category(features))
+		if category, kind := m.Label(features); !slices.Contains(Categories[:], category) || !slices.Contains(Kinds[:], kind) {
+			t.Errorf("the category is %q and the kind is %q", category, kind)
 		}
 	})
 }

@@ -32,6 +32,22 @@ type lexicon [1 << 13]struct {
 	concept concept
 }
 
+// conceptNamed returns the concept of a line of the list.
+func conceptNamed(name string) concept {
+	number := concept(0)
+	for line := range strings.Lines(conceptList) {
+		lineName, _, found := strings.Cut(line, ":")
+		if !found || line[0] == '#' {
+			continue
+		}
+		number++
+		if lineName == name {
+			return number
+		}
+	}
+	panic("no concept is called " + name) // no test passes with such a build
+}
+
 var concepts = sync.OnceValue(func() *lexicon {
 	l, number := new(lexicon), concept(0)
 	for line := range strings.Lines(conceptList) {

@@ -27,3 +27,18 @@ func isConsent(value string) bool {
 	value = strings.ToLower(value)
 	return consentOpening.MatchString(value) && consentTopic.MatchString(value)
 }
+
+// legalTerm matches the terms of data protection and of mailing lists. It is
+// wider than consentTopic, which stored lessons depend on.
+var legalTerm = regexp.MustCompile(`privacy|personal (?:data|information)|my (?:data|details)|terms (?:of|and|&)|\bconsent|gdpr|` +
+	`(?:unsubscribe|opt.out|withdraw)[^.]* any ?time|data rates|agree to|` +
+	`datenschutz|meine[rn]? (?:daten|angaben)|einwillig|dsgvo|mes données|données personnelles|confidentialité|rgpd|` +
+	`privacidad|mis datos|datos personales|miei dati|dati personali|meus dados|dados pessoais|mijn gegevens|persoonsgegevens|` +
+	`danych osobowych|персональн\pL+ дан|osobních údajů|personuppgifter|personoplysninger|personopplysninger|henkilötie|` +
+	`kişisel veri|kvkk|個人情報|プライバシー|个人信息|隐私|隱私|개인정보|الخصوصية`)
+
+// isLegalNotice reports whether a value is about consent. That alone does not
+// make it the page's text, since visitors write about their data too.
+func isLegalNotice(value string) bool {
+	return len(value) <= maxConsentBytes && isProse(value, proseWords) && legalTerm.MatchString(strings.ToLower(value))
+}

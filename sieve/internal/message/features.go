@@ -6,14 +6,12 @@ import "github.com/formsieve/formsieve/sieve/internal/text"
 // to the features, the model must be trained again.
 type Feature struct {
 	Hash uint32
-	// Token is the place in the body where it ends.
+	// Token is the place in the Text where it ends.
 	Token int32
 }
 
 // Features describe a message in two groups, so that a long text cannot drown its structure.
 type Features struct {
-	// MayBeAnchor says that the name may be keywords for a link, as comment spam sends them.
-	MayBeAnchor bool
 	// Wording is words, concepts and pairs of them. It says nothing of links.
 	Wording []Feature
 	// Singles are the first of the Wording: all but the pairs.
@@ -42,7 +40,7 @@ func (m *Message) Features() Features {
 	singles := len(m.wording)
 	m.addPairs()
 	m.addSequences()
-	return Features{Wording: m.wording, Singles: singles, Structure: m.structure(mentioned), MayBeAnchor: m.mayBeAnchor()}
+	return Features{Wording: m.wording, Singles: singles, Structure: m.structure(mentioned)}
 }
 
 func (m *Message) add(a, b uint32, token int) bool {
@@ -63,7 +61,7 @@ func isWording(t text.Token) bool {
 func (m *Message) addSingles() (mentioned uint64) {
 	words, last := concepts(), uint32(0)
 	m.concepts = m.concepts[:0]
-	for i, t := range m.Body.Tokens {
+	for i, t := range m.Text.Tokens {
 		if isWording(t) && m.add(wordSpace, t.Hash, i) && t.Stem != t.Hash {
 			m.add(stemSpace, t.Stem, i)
 		}
@@ -86,7 +84,7 @@ func (m *Message) addSingles() (mentioned uint64) {
 // addPairs pairs each token with the two before it.
 func (m *Message) addPairs() {
 	var last, beforeLast uint32
-	for i, t := range m.Body.Tokens {
+	for i, t := range m.Text.Tokens {
 		if !isWording(t) {
 			continue
 		}
@@ -103,7 +101,7 @@ func (m *Message) addPairs() {
 func (m *Message) addSequences() {
 	var recent [3]concept
 	last, lastConcept := uint32(0), concept(0)
-	for i, t := range m.Body.Tokens {
+	for i, t := range m.Text.Tokens {
 		if endsSentence(t) {
 			for _, earlier := range recent {
 				if earlier != 0 && t.Hash == questionMark {
@@ -134,4 +132,10 @@ var fullStop, exclamationMark, questionMark = text.Hash("."), text.Hash("!"), te
 
 func endsSentence(t text.Token) bool {
 	return t.Kind == text.Break || t.Hash == fullStop || t.Hash == exclamationMark || t.Hash == questionMark
+}
+
+// IsTooShort reports whether the Text is a few words with no link, which are too little to hold a submission on.
+func (m *Message) IsTooShort(f Features) bool {
+	const fewestWords = 6
+	return m.Words < fewestWords && len(f.Structure) == 0
 }

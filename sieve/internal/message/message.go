@@ -9,18 +9,24 @@ import (
 
 // Message is the parts of a post, cut into tokens.
 type Message struct {
+	// Lessons and fingerprints go by Name and Body.
 	Name, Body text.Scan
+	// Text is what the classifier reads: the visitor's own fields, without the signature.
+	Text text.Scan
 
-	// Words is the length of the body. Two characters of an unspaced script count as one word.
+	// Words is the length of the Text. Two characters of an unspaced script count as one word.
 	Words int
 
 	wording  []Feature
-	concepts []concept // one for each token of the body
+	concepts []concept // one for each token of the Text
 	traits   []Trait
 	terms    []uint32
 
 	own, aside []Span
 	hasWebsite bool
+	isOneText  bool
+	// maskedWords is how many words of the Text had look-alike letters.
+	maskedWords int
 
 	seen set
 }
@@ -32,12 +38,30 @@ func Read(p Parts) *Message {
 	m, _ := pool.Get().(*Message)
 	m.Name.Read(p.Name)
 	m.Body.Read(p.Body)
+	unmasked, maskedWords := text.Unmask(p.Text)
+	if unmasked == p.Body {
+		m.Text.Source = m.Body.Source
+		m.Text.Tokens = append(m.Text.Tokens[:0], m.Body.Tokens...)
+		m.Text.Letters = append(m.Text.Letters[:0], m.Body.Letters...)
+	} else {
+		m.Text.Read(unmasked)
+	}
+	m.removeSignature()
+	m.Words = countWords(m.Text.Tokens)
+	m.maskedWords = maskedWords
+	m.isOneText = p.IsOneText
+	m.own = p.Own
+	m.aside = p.Aside
+	m.hasWebsite = p.HasWebsite
+	return m
+}
+
+func countWords(tokens []text.Token) int {
 	halves := 0
-	for _, t := range m.Body.Tokens {
+	for _, t := range tokens {
 		halves += halfWords(t.Kind)
 	}
-	m.Words, m.own, m.aside, m.hasWebsite = halves/2, p.Own, p.Aside, p.HasWebsite
-	return m
+	return halves / 2
 }
 
 func halfWords(kind text.Kind) int {
@@ -66,16 +90,18 @@ func (m *Message) spanOf(spans []Span, token int) int {
 
 // Excuse makes links to some hosts count as mere mentions of them.
 func (m *Message) Excuse(allowed func(host string) bool) {
-	for i, t := range m.Body.Tokens {
-		if t.Kind == text.Link && allowed(text.Host(m.Body.Text(t))) {
-			m.Body.Tokens[i].Kind = text.Domain
+	for i, t := range m.Text.Tokens {
+		if t.Kind == text.Link && allowed(text.Host(m.Text.Text(t))) {
+			m.Text.Tokens[i].Kind = text.Domain
 		}
 	}
 }
 
 // Release lets the next post use the memory.
 func (m *Message) Release() {
-	m.Name.Source, m.Body.Source = "", ""
+	m.Name.Source = ""
+	m.Body.Source = ""
+	m.Text.Source = ""
 	pool.Put(m)
 }
 
@@ -94,4 +120,18 @@ func (s *set) add(hash uint32) bool {
 func mix(a, b uint32) uint32 {
 	x := (uint64(a)<<32 | uint64(b)) * 0x9E3779B97F4A7C15
 	return uint32((x ^ x>>32) * 0xD6E8FEB86659FD93 >> 32)
+}
+
+// HasMeaning reports whether the Text can be matched with lessons by its meaning.
+// Many people write a short question alike, so that counts only under a generated
+// name. Of several long fields, one may be
+// the page's, which would make all the form's submissions alike.
+func (m *Message) HasMeaning() bool {
+	return m.isOneText && m.Words > 0 && (!m.IsShort() || m.HasGeneratedName())
+}
+
+// IsShort reports whether the Text is no more than a line.
+func (m *Message) IsShort() bool {
+	const wordsInLine = 12
+	return m.Words < wordsInLine
 }

@@ -13,12 +13,20 @@ import (
 type Field struct {
 	Words []string
 	Value string
+	// Written is the Value without the lines that the page adds to every
+	// submission. It counts only if HasPageText is set.
+	Written     string
+	HasPageText bool
 }
 
 // Parts is a post as the content checks see it.
 type Parts struct {
 	// Name is the sender's, and Body is the subject and the message.
 	Name, Body string
+	// Text is the part of the Body that the classifier reads: see [visitorFields].
+	Text string
+	// IsOneText says that the Text has at most one field of prose, beside the subject.
+	IsOneText bool
 	// HasWebsite says that a field of its own holds a link.
 	HasWebsite bool
 	// Own and Aside place the Body's fields of prose, if it has several. A page may add
@@ -74,6 +82,28 @@ const proseWords = 5
 
 // Sort finds each field's role by its name and, failing that, by its shape.
 func Sort(fields []Field) Parts {
+	p := sortFields(fields)
+	visitor := p
+	if written, differ := visitorFields(fields); differ {
+		visitor = sortFields(written)
+	}
+	p.Text = visitor.Body
+	p.IsOneText = len(visitor.Own)+len(visitor.Aside) <= 1
+	return p
+}
+
+// roleOf returns the strongest role that a word in the field's name claims.
+func roleOf(f Field) role {
+	r := unknown
+	for _, word := range f.Words {
+		r = max(r, roles[word])
+	}
+	return r
+}
+
+// sortFields fills all of Parts but Text. Stored lessons and the ids of feedback
+// derive from its result, so that must not change.
+func sortFields(fields []Field) Parts {
 	var p Parts
 	longest, hasBody := "", false
 	var prose []proseField
@@ -88,10 +118,7 @@ func Sort(fields []Field) Parts {
 		}
 	}
 	for _, f := range fields {
-		r := unknown
-		for _, word := range f.Words {
-			r = max(r, roles[word])
-		}
+		r := roleOf(f)
 		value := strings.TrimSpace(f.Value)
 		switch {
 		case r == boilerplate, r < subject && isConsent(value):

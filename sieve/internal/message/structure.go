@@ -2,7 +2,6 @@ package message
 
 import (
 	"math/bits"
-	"slices"
 	"strings"
 	"unicode"
 
@@ -16,9 +15,6 @@ type Trait struct {
 	Says string
 }
 
-// IsOfName reports whether the name shows it alone, whatever the message says.
-func (t Trait) IsOfName() bool { return t.Says == saysNameLink || t.Says == saysNamePhrase }
-
 // The words of the traits that a reason may name. Each is also its trait's identity.
 const (
 	saysLink       = "a link"
@@ -27,8 +23,7 @@ const (
 	saysBBCode     = "forum link markup"
 	saysDisguised  = "disguised letters"
 	saysWrapped    = "line breaks as posting tools make them"
-	saysNameLink   = "a link as the name"
-	saysNamePhrase = "keywords as the name"
+	saysNameEchoed = "the name as the text around its link"
 	saysNameMade   = "a generated-looking name"
 )
 
@@ -46,7 +41,7 @@ type outline struct {
 
 func (m *Message) outline() outline {
 	o := outline{firstLink: -1}
-	tokens, lineStart := m.Body.Tokens, int32(0)
+	tokens, lineStart := m.Text.Tokens, int32(0)
 	for i, t := range tokens {
 		o.count[t.Kind]++
 		o.asks = o.asks || t.Hash == questionMark
@@ -60,7 +55,7 @@ func (m *Message) outline() outline {
 			}
 			lineStart = t.End
 		case text.Word:
-			if r := m.Body.Letters[t.First]; r > unicode.MaxLatin1 && unicode.Is(unicode.Cyrillic, r) {
+			if r := m.Text.Letters[t.First]; r > unicode.MaxLatin1 && unicode.Is(unicode.Cyrillic, r) {
 				o.cyrillic++
 			}
 		case text.Link:
@@ -77,12 +72,12 @@ const shortestWrappedLine = 40
 
 // isWrap spots a space and a line break in mid-sentence, as posting tools add every line or two.
 func (m *Message) isWrap(i int) bool {
-	tokens := m.Body.Tokens
+	tokens := m.Text.Tokens
 	return i > 0 && i+1 < len(tokens) && tokens[i-1].Kind == text.Word && tokens[i+1].Kind == text.Word &&
-		tokens[i+1].Capitals == 0 && m.Body.Source[tokens[i-1].End:tokens[i+1].Start] == " \n"
+		tokens[i+1].Capitals == 0 && m.Text.Source[tokens[i-1].End:tokens[i+1].Start] == " \n"
 }
 
-// structure never notes that there is a name, a website or an email address,
+// structure never notes that there is a name or an email address,
 // since that depends on the form and not on the sender.
 func (m *Message) structure(mentioned uint64) []Trait {
 	m.traits = m.traits[:0]
@@ -97,13 +92,12 @@ func (m *Message) structure(mentioned uint64) []Trait {
 	if o.count[text.BBLink] > 0 {
 		m.trait(saysBBCode, 0)
 	}
-	if o.disguised > 1 {
+	if o.disguised+m.maskedWords > 1 {
 		m.trait(saysDisguised, 0)
 	}
 	if o.wraps > 0 {
 		m.trait(saysWrapped, min(o.wraps, 2))
 	}
-	m.addNameTraits()
 	return m.traits
 }
 
@@ -119,7 +113,7 @@ func (m *Message) addLinkTraits(o outline, mentioned uint64) {
 	m.addDensity(saysDense, links)
 	for variant, holds := range [...]bool{
 		true, links == 1, links > 1, links > 3, links > 7,
-		o.firstLink == 0, o.lastLink >= len(m.Body.Tokens)-2, m.Words < 4, o.count[text.Handle] > 0,
+		o.firstLink == 0, o.lastLink >= len(m.Text.Tokens)-2, m.Words < 4, o.count[text.Handle] > 0,
 		3*o.cyrillic > m.Words, o.count[text.Char] > o.count[text.Word],
 		// People who send a link mostly speak of themselves, or ask something.
 		mentioned&(1<<conceptI|1<<conceptMy) == 0 && !o.asks,
@@ -131,71 +125,14 @@ func (m *Message) addLinkTraits(o outline, mentioned uint64) {
 	for ; mentioned != 0; mentioned &= mentioned - 1 {
 		m.trait(saysLink, 100+bits.TrailingZeros64(mentioned))
 	}
-	if strings.Contains(m.Body.Source, " \n \n") {
+	if strings.Contains(m.Text.Source, " \n \n") {
 		m.trait(saysWrapped, 0)
 	}
 	// Handles look like this too, so it counts only beside a link.
-	if shape := m.nameShape(); shape > 0 {
+	if m.HasGeneratedName() {
 		m.trait(saysNameMade, 0)
-		m.trait(saysNameMade, shape)
 	}
-}
-
-// nameShape grades a name such as "RobertGew" or "Williamtuple": a first name
-// with letters added, as posting tools make them.
-func (m *Message) nameShape() int {
-	if len(m.Name.Tokens) != 1 {
-		return 0
+	if m.echoesName() {
+		m.trait(saysNameEchoed, 0)
 	}
-	t := m.Name.Tokens[0]
-	typed := m.Name.Text(t)
-	switch {
-	case t.Kind != text.Word || len(typed) != int(t.Last-t.First) || typed[0] >= 'a' || t.Capitals > 3:
-		return 0
-	case t.Capitals > 1 && len(typed) >= 7:
-		return 1
-	case len(typed) >= 10:
-		return 2
-	case len(typed) >= 8:
-		return 3
-	}
-	return 0
-}
-
-// addNameTraits looks at a name's shape and never at which name it is, so that
-// nobody is judged by what they are called.
-func (m *Message) addNameTraits() {
-	words, lower, keywords, links := 0, 0, 0, 0
-	for _, t := range m.Name.Tokens {
-		if t.Kind == text.Link || t.Kind == text.Domain {
-			links++
-		}
-		if t.Kind != text.Word {
-			continue
-		}
-		words++
-		if first := m.Name.Letters[t.First]; t.Capitals == 0 && unicode.ToUpper(first) != first {
-			lower++
-		}
-		if t.Last-t.First > 2 && concepts().of(0, t) > conceptYour {
-			keywords++
-		}
-	}
-	if links > 0 {
-		m.trait(saysNameLink, 0)
-	}
-	for variant, holds := range [...]bool{keywords > 0, words >= 4 && lower > 0, lower >= 2, lower >= 3, keywords > 0 && words > 1} {
-		if holds {
-			m.trait(saysNamePhrase, variant)
-		}
-	}
-}
-
-// particles stand inside people's names, and seldom among keywords.
-var particles = strings.Fields("al bin bint binti da de del della den der di dos du el ibn la le ter van von")
-
-func (m *Message) mayBeAnchor() bool {
-	return m.hasWebsite && !slices.ContainsFunc(m.Name.Tokens, func(t text.Token) bool {
-		return slices.Contains(particles, strings.ToLower(m.Name.Text(t)))
-	})
 }

@@ -104,7 +104,7 @@ type Marks [2]uint64
 
 // Fingerprint returns false for a short message.
 func (m *Message) Fingerprint() (f Fingerprint, marks Marks, ok bool) {
-	if m.Words < MinFingerprintWords {
+	if countWords(m.Body.Tokens) < MinFingerprintWords {
 		return f, marks, false
 	}
 	var least [3 * Bands]uint32

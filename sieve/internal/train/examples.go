@@ -18,12 +18,12 @@ import (
 // example is one labelled row.
 type example struct {
 	// set is the file's name up to its first dot. The rest are the row's notes.
-	set, group, family, language string
-	// category is an index into linear.Categories, or -1.
-	category int
-	spam     bool
-	parts    message.Parts
-	features message.Features
+	set, group, family, language, pair string
+	// category and kind are indexes into linear.Categories and linear.Kinds, or -1.
+	category, kind int
+	spam           bool
+	parts          message.Parts
+	features       message.Features
 	// variants are the same row as other people would send it, for some of the ham.
 	variants []message.Features
 }
@@ -63,7 +63,7 @@ func newExample(set string, row rows.Row) (*example, error) {
 	category := row.Note("_category")
 	e := &example{
 		set: set, group: row.Note("_group"), family: row.Note("_family"), language: cmp.Or(row.Note("_lang"), "en"),
-		category: slices.Index(linear.Categories[:], category),
+		pair: row.Note("_pair"), category: slices.Index(linear.Categories[:], category),
 	}
 	if e.category < 0 && category != "" {
 		return nil, fmt.Errorf("_category must be one of %v, not %.40q", linear.Categories, category)
@@ -72,6 +72,7 @@ func newExample(set string, row rows.Row) (*example, error) {
 	if e.spam, err = row.IsSpam(); err != nil {
 		return nil, err
 	}
+	e.kind = slices.Index(linear.Kinds[:], e.kindName())
 	var content []message.Field
 	for name, value := range row.Fields.Leaves() {
 		if !strings.HasPrefix(name, "_") {
@@ -80,7 +81,7 @@ func newExample(set string, row rows.Row) (*example, error) {
 	}
 	e.parts = message.Sort(content)
 	e.features = featuresOf(e.parts)
-	if !e.spam && len(e.parts.Body) > 20 {
+	if !e.spam && len(e.parts.Text) > 20 {
 		e.addVariants()
 	}
 	return e, nil
@@ -90,9 +91,9 @@ func newExample(set string, row rows.Row) (*example, error) {
 // English, and none of the spaces that phone keyboards leave before a line break.
 func (e *example) addVariants() {
 	add := func(body string) {
-		e.variants = append(e.variants, featuresOf(message.Parts{Name: e.parts.Name, Body: body}))
+		e.variants = append(e.variants, featuresOf(message.Parts{Name: e.parts.Name, Body: body, Text: body}))
 	}
-	body := e.parts.Body
+	body := e.parts.Text
 	if e.lot(linkLots) == 0 && !e.hasLink() {
 		add(body + " https://link.example/page")
 	}
@@ -118,11 +119,3 @@ func (e *example) hasLink() bool {
 
 // lot draws one of n lots by the text, so that copies of a row draw the same.
 func (e *example) lot(n int) int { return int(text.Hash(e.parts.Body)>>8) % n }
-
-// expert is the one who learns from this spam. Public rows have no family, and are all bots'.
-func (e *example) expert() linear.Expert {
-	if e.family == "" || e.family == "link_drop" || e.family == "fake_praise" {
-		return linear.Bots
-	}
-	return linear.Pitches
-}

@@ -13,7 +13,7 @@ import (
 // train returns a model file.
 func train(examples []*example) string {
 	var head linear.Head
-	var categories, rarities []byte
+	var labels, rarities []byte
 	weights := make([]byte, linear.WeightSlots*int(linear.Experts))
 	var parts sync.WaitGroup
 	for expert := range linear.Experts {
@@ -25,10 +25,10 @@ func train(examples []*example) string {
 			head.Experts[expert] = c
 		})
 	}
-	parts.Go(func() { categories = fitCategories(examples, &head) })
+	parts.Go(func() { labels = fitLabels(examples, &head) })
 	parts.Go(func() { rarities = countRarities(examples) })
 	parts.Wait()
-	return linear.Encode(head, weights, categories, rarities)
+	return linear.Encode(head, weights, labels, rarities)
 }
 
 // sample is a row as one linear model sees it.
@@ -53,35 +53,42 @@ func samplesFor(expert linear.Expert, examples []*example) (samples []sample) {
 	return samples
 }
 
-// fitCategories sets each category against the others.
-func fitCategories(examples []*example, head *linear.Head) []byte {
-	var models [len(linear.Categories)]fitted
-	// Each category weighs the same in all, or the largest would win every doubt.
-	var sizes, weights [len(linear.Categories)]float64
-	for _, e := range examples {
-		if e.category >= 0 {
-			sizes[e.category]++
-		}
+// fitLabels sets each category against the other categories, and each kind against the other kinds.
+func fitLabels(examples []*example, head *linear.Head) []byte {
+	models := slices.Concat(
+		fitClasses(examples, len(linear.Categories), func(e *example) int { return e.category }),
+		fitClasses(examples, len(linear.Kinds), func(e *example) int { return e.kind }),
+	)
+	for i, model := range models {
+		head.LabelBias[i] = float32(model.bias)
+		head.LabelUnit = max(head.LabelUnit, unitFor(model.weights))
 	}
-	for category, size := range sizes {
-		weights[category] = min(slices.Max(sizes[:])/max(size, 1), 4)
-	}
-	for category := range models {
-		var samples []sample
-		for _, e := range examples {
-			if e.category >= 0 {
-				samples = append(samples, sample{&message.Features{Wording: e.features.Wording[:e.features.Singles]}, e.category == category, weights[e.category]})
-			}
-		}
-		models[category] = fit(samples, linear.CategorySlots, linear.CategoryCalibration)
-		head.CategoryBias[category] = float32(models[category].bias)
-		head.CategoryUnit = max(head.CategoryUnit, unitFor(models[category].weights))
-	}
-	table := make([]byte, linear.CategorySlots*len(models))
-	for category, l := range models {
-		quantize(l.weights, head.CategoryUnit, table[category:], len(models))
+	table := make([]byte, linear.LabelSlots*len(models))
+	for i, model := range models {
+		quantize(model.weights, head.LabelUnit, table[i:], len(models))
 	}
 	return table
+}
+
+// fitClasses returns one model for each class. classOf returns -1 for a row that has none.
+func fitClasses(examples []*example, classes int, classOf func(*example) int) []fitted {
+	examples = slices.DeleteFunc(slices.Clone(examples), func(e *example) bool { return classOf(e) < 0 })
+	sizes := make([]float64, classes)
+	for _, e := range examples {
+		sizes[classOf(e)]++
+	}
+	models := make([]fitted, classes)
+	for class := range models {
+		samples := make([]sample, len(examples))
+		for i, e := range examples {
+			// Each class weighs the same in all, or the largest would win every doubt.
+			weight := min(slices.Max(sizes)/sizes[classOf(e)], 4)
+			singles := &message.Features{Wording: e.features.Wording[:e.features.Singles]}
+			samples[i] = sample{singles, classOf(e) == class, weight}
+		}
+		models[class] = fit(samples, linear.LabelSlots, linear.LabelCalibration)
+	}
+	return models
 }
 
 type fitted struct {

@@ -1,5 +1,6 @@
-// Command train makes the embedded model from folders of labelled rows. The
-// same rows always give the same file. docs/detection.md has the recipe.
+// Command train makes the linear experts from folders of labelled rows, and
+// prepares the same rows for the encoder's training. The same rows always give
+// the same files. docs/training.md has the recipe.
 package main
 
 import (
@@ -10,33 +11,43 @@ import (
 	"os"
 )
 
+// outputs names the files to write. An empty name skips that file.
+type outputs struct {
+	model, prepared, plain string
+}
+
 func main() {
-	out := flag.String("out", "", "write the model to this `file`")
-	measure := flag.Bool("validate", false, "measure on sites, families and rows that were left out of training")
+	var to outputs
+	flag.StringVar(&to.model, "out", "", "write the linear experts to this `file`")
+	flag.StringVar(&to.prepared, "prepare", "", "write the rows, their folds and their left-out strengths to this `file`")
+	flag.StringVar(&to.plain, "plain", "", "write the one file that is named, as the encoder reads it, to this `file`")
 	flag.Parse()
-	if err := run(flag.Args(), *out, *measure, os.Stdout); err != nil {
+	if err := run(flag.Args(), to, os.Stdout); err != nil {
 		fmt.Fprintln(os.Stderr, "train:", err)
 		os.Exit(1)
 	}
 }
 
-func run(folders []string, out string, measure bool, report io.Writer) error {
-	if len(folders) == 0 || (out == "" && !measure) {
-		return errors.New("usage: train [-out FILE] [-validate] FOLDER…")
+func run(paths []string, to outputs, report io.Writer) error {
+	if to.plain != "" && len(paths) == 1 {
+		return writePlain(paths[0], to.plain)
 	}
-	examples, err := load(folders)
+	if len(paths) == 0 || (to.model == "" && to.prepared == "") {
+		return errors.New("usage: train [-out FILE] [-prepare FILE] FOLDER…, or train -plain FILE TEXTS")
+	}
+	examples, err := load(paths)
 	if err != nil {
 		return err
 	}
-	if measure {
-		if err := validate(examples, report); err != nil {
+	if to.prepared != "" {
+		if err := writePrepared(examples, to.prepared); err != nil {
 			return err
 		}
 	}
-	if out == "" {
+	if to.model == "" {
 		return nil
 	}
 	file := train(examples)
-	fmt.Fprintf(report, "%s: %d bytes, from %d rows\n", out, len(file), len(examples))
-	return os.WriteFile(out, []byte(file), 0o644) //nolint:gosec // a source file
+	fmt.Fprintf(report, "%s: %d bytes, from %d rows\n", to.model, len(file), len(examples))
+	return os.WriteFile(to.model, []byte(file), 0o644) //nolint:gosec // a source file
 }

@@ -29,6 +29,8 @@ const (
 var setWeights = map[string]float64{
 	"massive": 0.15, "banking77": 0.15, "clinc150": 0.15, "nlupp": 0.15,
 	"goemotions": 0.5, "sms": 0.5, "youtube": 0.5, "wp_comment_spam": 0.3,
+	// These few rows are the only recent spam mail that is real.
+	"mail_cwl": 3, "mail_glitchy": 3, "mail_sefinek": 3,
 }
 
 // weight is how many times a pass learns from the row, on average.

@@ -3,8 +3,10 @@ package main
 import (
 	"fmt"
 	"io"
+	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -28,7 +30,7 @@ func TestTrainingLearnsItsRowsAndGivesTheSameFileEachTime(t *testing.T) {
 	var files [2]string
 	for i, folders := range [][]string{{spamRows, hamRows}, {hamRows, spamRows}} {
 		out := filepath.Join(t.TempDir(), "model.bin")
-		if err := run(folders, out, false, io.Discard); err != nil {
+		if err := run(folders, outputs{model: out}, io.Discard); err != nil {
 			t.Fatal(err)
 		}
 		content, _ := os.ReadFile(out)
@@ -38,8 +40,9 @@ func TestTrainingLearnsItsRowsAndGivesTheSameFileEachTime(t *testing.T) {
 	if err != nil || files[0] != files[1] {
 		t.Fatal("the files differ, or:", err)
 	}
-	features := func(body string) message.Features { return featuresOf(message.Parts{Body: body}) }
-	if m.Judge(features(spam)).Strength < 1 || m.Judge(features(ham)).Strength > 0 || m.Category(features(ham)) != "support" {
+	features := func(body string) message.Features { return featuresOf(message.Parts{Body: body, Text: body}) }
+	category, _ := m.Label(features(ham))
+	if m.Judge(features(spam))[linear.Pitches] < 1 || m.Judge(features(ham))[linear.Pitches] > 0 || category != "support" {
 		t.Error("the model does not know its own rows")
 	}
 }
@@ -50,7 +53,7 @@ func TestBadRowsAreNamed(t *testing.T) {
 		"_label,_category,message\nham,gossip,a\n": "line 2: _category must be",
 		"_label,message\nham,a\n":                  "both spam and ham",
 	} {
-		if err := run([]string{folder(t, "a.csv", rows)}, "", true, io.Discard); !strings.Contains(fmt.Sprint(err), want) {
+		if err := run([]string{folder(t, "a.csv", rows)}, outputs{model: filepath.Join(t.TempDir(), "out")}, io.Discard); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}
@@ -64,13 +67,13 @@ func TestNoFamilyOfPitchesIsMeasuredByAModelThatSawIt(t *testing.T) {
 	foldOf := map[string]int{}
 	for i, fold := range assignFolds(examples) {
 		if e := examples[i]; e.spam && e.expert() == linear.Pitches {
-			if first, seen := foldOf[e.family]; fold < 0 || (seen && first != fold) {
+			if first, seen := foldOf[e.family]; seen && first != fold {
 				t.Fatalf("%s is in the folds %d and %d", e.family, first, fold)
 			}
 			foldOf[e.family] = fold
 		}
 	}
-	if len(foldOf) < folds {
-		t.Errorf("only %d families", len(foldOf))
+	if used := slices.Compact(slices.Sorted(maps.Values(foldOf))); !slices.Equal(used, []int{noFold, 0, 1, 2}) {
+		t.Errorf("the families are in the folds %v", used)
 	}
 }

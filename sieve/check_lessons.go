@@ -1,0 +1,95 @@
+package sieve
+
+import (
+	"fmt"
+	"math"
+)
+
+const (
+	// Likeness in words counts from chanceLikeness, which unrelated messages
+	// reach. At copyLikeness the owner's decision settles the matter.
+	chanceLikeness, copyLikeness = 0.12, 0.42
+	// lessonStrength is how far a lesson has moved the strength by then.
+	lessonStrength = 4.0
+)
+
+// compareWithLessons finds the nearest marked spam and the nearest released
+// message. It rounds, so that the stored evidence gives the same score again.
+func (p *post) compareWithLessons() {
+	lessons := p.lessons()
+	if lessons == nil {
+		return
+	}
+	k := &p.known
+	terms := p.content.message.Terms(p.inbox())
+	termsByField := p.content.message.TermsByField()
+	for _, part := range lessons.parts {
+		spam, ham := part.words.Nearest(terms, termsByField)
+		k.SpamLikeness = max(k.SpamLikeness, rounded(spam))
+		k.HamLikeness = max(k.HamLikeness, rounded(ham))
+		if vector := p.content.judgement.Vector; vector != nil {
+			spam, ham = p.options.Model.classifier().Nearest(vector, &part.meanings)
+			k.SpamMeaning = max(k.SpamMeaning, rounded(spam))
+			k.HamMeaning = max(k.HamMeaning, rounded(ham))
+		}
+	}
+}
+
+func rounded(value float64) float64 { return math.Round(1000*value) / 1000 }
+
+// nearSpam is 0 for a message that is like no marked spam, and 1 or more for
+// one that is the same in its words or in its meaning. nearHam is likewise.
+func (k *known) nearSpam() float64 { return max(nearnessOfWords(k.SpamLikeness), k.SpamMeaning) }
+func (k *known) nearHam() float64  { return max(nearnessOfWords(k.HamLikeness), k.HamMeaning) }
+
+func nearnessOfWords(likeness float64) float64 {
+	return rounded(max(likeness-chanceLikeness, 0) / (copyLikeness - chanceLikeness))
+}
+
+// isLikeHam reports whether the owner has said that just such a message is real.
+func (p *post) isLikeHam() bool {
+	return p.known.nearHam() >= 1 && p.known.nearHam() >= p.known.nearSpam()
+}
+
+// pullOf starts gently, because a customer may well write on the topic of a marked pitch.
+func pullOf(nearness float64) float64 {
+	share := min(nearness, 1)
+	return lessonStrength * share * share
+}
+
+// pointsWithLessons returns the classifier's points once the lessons have pulled on its strength.
+func (p *post) pointsWithLessons(untaught int) int {
+	if p.isLikeHam() {
+		return 0
+	}
+	pull := pullOf(p.known.nearSpam()) - pullOf(p.known.nearHam())
+	taught := pointsFor(p.strength() + pull)
+	if pull <= 0 {
+		return min(taught, untaught)
+	}
+	return taught
+}
+
+// lessonFindings says what the lessons changed.
+func (p *post) lessonFindings(untaught, taught int) []finding {
+	k := &p.known
+	byWords := nearnessOfWords(k.SpamLikeness) >= min(k.SpamMeaning, 1)
+	switch {
+	case k.nearSpam() >= 1 && k.nearSpam() > k.nearHam():
+		reason := "Says the same as a message that you marked as spam, in other words"
+		if byWords {
+			reason = "Is a near copy of a message that you marked as spam"
+		}
+		return []finding{{name: "content.known_spam", points: max(taught-untaught, 0), atLeast: LikelySpam, reason: reason}}
+	case taught > untaught:
+		reason := "Is close in meaning to a message that you marked as spam"
+		if byWords {
+			reason = fmt.Sprintf("Shares about %.0f%% of its less common words with a message that you marked as spam", 100*k.SpamLikeness)
+		}
+		return []finding{{name: "content.like_marked_spam", points: taught - untaught, reason: reason}}
+	case taught < untaught:
+		reason := fmt.Sprintf("Is like a message that you marked as real, so its wording gets %d points less", untaught-taught)
+		return []finding{{name: "content.like_released", reason: reason}}
+	}
+	return nil
+}

@@ -1,0 +1,110 @@
+package classifier
+
+import (
+	"math"
+
+	"github.com/formsieve/formsieve/sieve/internal/linear"
+	"github.com/formsieve/formsieve/sieve/internal/message"
+)
+
+// Judgement is what the classifier makes of one message. [Judge] starts it with
+// the linear experts, which are cheap, and [Model.Read] adds the encoder.
+type Judgement struct {
+	// Category says what the message is about, if it is real.
+	Category string
+	// Reading is nil unless the encoder has read the message.
+	Reading *Reading
+	// Vector is nil unless the encoder has read the message just now, and it can be matched by meaning.
+	Vector Vector
+
+	message   *message.Message
+	features  message.Features
+	strengths linear.Strengths
+	kind      string
+}
+
+// Reading is what the encoder found. It is stored with a submission, so that a
+// replay needs no encoder. Its JSON is a stored format.
+type Reading struct {
+	// Bots and Pitches are what the encoder adds to each expert's strength.
+	Bots    float64 `json:"bots"`
+	Pitches float64 `json:"pitches"`
+	Kind    string  `json:"kind"`
+	// Sentence is the index of the one that weighed most.
+	Sentence int `json:"sentence,omitempty"`
+}
+
+// The range of the linear strength in which the encoder changes many verdicts.
+const doubtFrom, doubtTo = -1.5, 3.0
+
+// shortStrength flags a message that is too short to hold.
+const shortStrength = 0.8
+
+// Judge asks the linear experts. The result is valid until the message is released.
+func Judge(m *message.Message) Judgement {
+	j := Judgement{message: m, features: m.Features()}
+	j.strengths = linear.Embedded().Judge(j.features)
+	j.Category, j.kind = linear.Embedded().Label(j.features)
+	return j
+}
+
+// IsEmpty reports whether there is no text to judge.
+func (j *Judgement) IsEmpty() bool {
+	return len(j.features.Wording) == 0 && len(j.features.Structure) == 0
+}
+
+// IsDoubtful reports whether the linear experts are unsure enough to be worth the encoder's time under load.
+func (j *Judgement) IsDoubtful() bool {
+	strength := max(j.strengths[linear.Bots], j.strengths[linear.Pitches])
+	return strength > doubtFrom && strength < doubtTo
+}
+
+// Strength is 0 where the message is to be flagged, and 1 where it is to be held.
+func (j *Judgement) Strength() float64 {
+	if j.IsEmpty() {
+		return math.Inf(-1)
+	}
+	_, strength := j.strongest()
+	if j.message.IsTooShort(j.features) {
+		return min(strength, shortStrength)
+	}
+	return strength
+}
+
+// Kind says which kind of spam the message is, if it is spam.
+func (j *Judgement) Kind() string {
+	if j.Reading != nil {
+		return j.Reading.Kind
+	}
+	return j.kind
+}
+
+func (j *Judgement) strongest() (linear.Expert, float64) {
+	bots, pitches := j.strengths[linear.Bots], j.strengths[linear.Pitches]
+	if j.Reading != nil {
+		bots += j.Reading.Bots
+		pitches += j.Reading.Pitches
+	}
+	bots += j.websiteEvidence(bots)
+	if bots > pitches {
+		return linear.Bots, bots
+	}
+	return linear.Pitches, pitches
+}
+
+// websiteEvidence returns what a website field adds to the strength of automated
+// spam. Comment spam is sent for that link, and puts its keywords where the name
+// goes. Customers fill the field too, so it only tips a text that leans already.
+func (j *Judgement) websiteEvidence(strength float64) float64 {
+	const websiteFrom, websiteStrength = 0, 0.5
+	const keywordsFrom, keywordsStrength = -1, 2.0
+	switch {
+	case !j.message.HasWebsite():
+		return 0
+	case strength > keywordsFrom && j.message.HasKeywordName():
+		return keywordsStrength
+	case strength > websiteFrom:
+		return websiteStrength
+	}
+	return 0
+}
