@@ -38,6 +38,7 @@ func (f *fileFlags) rows(problems *invalid.Problems) (r rows.Reader) {
 // rowFlags are on the commands that score files.
 type rowFlags struct {
 	fileFlags
+	modelFlag
 	Settings string `placeholder:"FILE" help:"JSON with the form settings that differ from the defaults."`
 }
 
@@ -49,10 +50,11 @@ func (f *rowFlags) scorer() (s offline.Scorer, err error) {
 	if err != nil {
 		problems.Add("--settings", "%v", err)
 	}
+	model := f.model(&problems)
 	if problems != nil {
 		return s, problems
 	}
-	s.Engine, err = sieve.New(chosen.Policy, sieve.Options{})
+	s.Engine, err = sieve.New(chosen.Policy, sieve.Options{Model: model})
 	return s, err
 }
 

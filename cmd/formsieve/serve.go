@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"net"
@@ -26,6 +27,7 @@ type serveCommand struct {
 	limitFlags
 	listFlags
 	deliveryFlags
+	modelFlag
 	llmFlags
 }
 
@@ -42,6 +44,7 @@ func (c *serveCommand) Run(ctx context.Context) (err error) {
 	if c.MetricsListen != "" {
 		hostOf("--metrics-listen", c.MetricsListen, &problems)
 	}
+	config.Model = c.model(&problems)
 	config.Captchas = c.captchas(&problems)
 	c.configure(&config, &problems)
 	c.configureLLM(&config, &problems)
@@ -83,11 +86,13 @@ func (c *serveCommand) Run(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
+	// Naming the model loads it, so that the first visitor does not wait for that.
+	config.Log.Debug("the encoder is loaded", "model", hex.EncodeToString(config.Model.ID()))
 	if err := a.Recall(ctx); err != nil {
 		return err
 	}
 	a.PrepareDisk(ctx)
-	return c.serve(ctx, a, webConfig, append(jobs, a.KeepSweeping, a.KeepTendingDisk, a.KeepRecalling, a.KeepMonitoring, a.KeepAskingLLM, a.Outbox.Run))
+	return c.serve(ctx, a, webConfig, append(jobs, a.KeepSweeping, a.KeepTendingDisk, a.KeepRecalling, a.KeepLearning, a.KeepMonitoring, a.KeepAskingLLM, a.Outbox.Run))
 }
 
 func (c *serveCommand) serve(ctx context.Context, a *app.App, config web.Config, jobs []func(context.Context)) error {

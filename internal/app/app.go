@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"log/slog"
 	"net/http"
+	"runtime"
 	"sync"
 	"time"
 
@@ -15,6 +16,7 @@ import (
 
 	"github.com/formsieve/formsieve/internal/challenge"
 	"github.com/formsieve/formsieve/internal/deliver"
+	"github.com/formsieve/formsieve/internal/encoderlimit"
 	"github.com/formsieve/formsieve/internal/lists"
 	"github.com/formsieve/formsieve/internal/llm"
 	"github.com/formsieve/formsieve/internal/metrics"
@@ -35,6 +37,8 @@ const (
 type Config struct {
 	Store    *store.Store
 	Counters sieve.Counters
+	// Model is nil for the embedded encoder.
+	Model *sieve.Model
 	// Resolver is nil when DNS is off.
 	Resolver sieve.Resolver
 	// Lists is nil when the operator has named none.
@@ -75,7 +79,9 @@ type App struct {
 	connections      connectionPools
 	hashSlots        chan struct{}
 	forms            *formCache
-	knowledge        knowledge
+	lessons          lessonCache
+	profiles         profileCache
+	encoder          *encoderlimit.Limiter
 	outageLog        seldom.Gate
 	internalErrorLog seldom.Gate
 	sweepTasks       taskRunner
@@ -106,6 +112,7 @@ func New(ctx context.Context, c Config) (*App, error) {
 	a.Outbox = a.newOutbox()
 	a.connections = newConnectionPools()
 	a.hashSlots = make(chan struct{}, hashesAtOnce)
+	a.encoder = encoderlimit.New(runtime.GOMAXPROCS(0), time.Now)
 	a.opinionClient = sync.OnceValue(c.Poster.NewClient)
 	a.llmQueue = llm.NewQueue(c.Now)
 	var err error

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"time"
 
+	"github.com/formsieve/formsieve/internal/llm"
 	"github.com/formsieve/formsieve/internal/settings"
 	"github.com/formsieve/formsieve/internal/store"
 	"github.com/formsieve/formsieve/sieve"
@@ -57,7 +58,7 @@ func (w Workspace) Backtest(ctx context.Context, formName string, change FormCha
 	if err != nil {
 		return result, err
 	}
-	engine, err := sieve.New(proposed.At(w.app.Now()).Policy, w.app.engineOptions(stored))
+	engine, err := w.app.newEngine(stored, proposed.At(w.app.Now()))
 	if err != nil {
 		return result, err
 	}
@@ -70,7 +71,7 @@ func (w Workspace) Backtest(ctx context.Context, formName string, change FormCha
 		if result.Checked == limit || time.Since(start) > backtestTime {
 			return enough
 		}
-		return result.add(ctx, sub, form.Engine, engine)
+		return result.add(ctx, sub, form, &Form{Settings: proposed, Engine: engine})
 	})
 	if result.Complete = err == nil; errors.Is(err, enough) {
 		err = nil
@@ -95,13 +96,12 @@ func (w Workspace) expiring(ctx context.Context, form *Form, proposed settings.S
 	return min(total, MaxExpiring), nil
 }
 
-func (b *Backtest) add(ctx context.Context, sub store.Submission, current, proposed *sieve.Engine) error {
-	post := postOf(sub).submission()
-	from, err := current.Replay(ctx, post, sub.Evidence)
+func (b *Backtest) add(ctx context.Context, sub store.Submission, current, proposed *Form) error {
+	from, err := current.replay(ctx, sub)
 	if err != nil {
 		return err
 	}
-	to, err := proposed.Replay(ctx, post, sub.Evidence)
+	to, err := proposed.replay(ctx, sub)
 	if b.Checked++; err != nil || (from.Verdict == to.Verdict && from.Action == to.Action) {
 		return err
 	}
@@ -117,6 +117,12 @@ func (b *Backtest) add(ctx context.Context, sub store.Submission, current, propo
 		b.NewlyDelivered++
 	}
 	return nil
+}
+
+// replay judges a stored submission under the form's settings, with the language model's stored answer.
+func (f *Form) replay(ctx context.Context, sub store.Submission) (sieve.Report, error) {
+	report, err := f.Engine.Replay(ctx, postOf(sub).submission(), sub.Evidence)
+	return llm.Replay(report, sub.Report, f.Settings.Policy), err
 }
 
 func isHeld(r sieve.Report) bool { return r.Action == sieve.Quarantined || r.Action == sieve.Rejected }

@@ -64,6 +64,9 @@ func (w Workspace) Undo(ctx context.Context, form *Form, ticket string) error {
 	if !w.app.unseal("undo "+form.ID, ticket, &u) || w.app.Now().Unix() > u.Expires {
 		return &Error{Code: Conflict, Message: "It is too late to undo that."}
 	}
+	if u.Act != Delete {
+		defer w.reloadLessons(ctx)
+	}
 	for _, p := range u.Posts {
 		var err error
 		if u.Act == Delete {
@@ -80,10 +83,14 @@ func (w Workspace) Undo(ctx context.Context, form *Form, ticket string) error {
 
 func (w Workspace) putBack(ctx context.Context, form *Form, p placement) error {
 	isSpam := p.Status == store.Spam
+	lesson, err := w.markLesson(ctx, form, p.ID, isSpam)
+	if err != nil {
+		return err
+	}
 	sub, changed, err := w.app.Store.Review(ctx, store.Decision{
 		FormID: form.ID, ID: p.ID, To: p.Status, Unreviewed: !p.Reviewed, Now: w.app.Now(),
 		Teach: func(now store.Submission) store.Teaching {
-			return store.Teaching{Lesson: w.lesson(form, p.ID, postOf(now), isSpam), TakeBack: !p.Reviewed || isHeld(now.Report) == isSpam}
+			return store.Teaching{Lesson: lesson, TakeBack: !p.Reviewed || isHeld(now.Report) == isSpam}
 		},
 		Edit: func(sub *store.Submission, _ store.Status) {
 			if p.Flagged && !slices.Contains(sub.Tags, FlaggedTag) {
@@ -96,7 +103,7 @@ func (w Workspace) putBack(ctx context.Context, form *Form, p placement) error {
 	})
 	if err == nil && changed {
 		w.app.wake(sub.Outbox)
-		w.learnt(ctx, form, postOf(sub).IP, isSpam && p.Reviewed)
+		_ = form.Engine.Review(ctx, postOf(sub).IP, isSpam && p.Reviewed) // the undo stands without the sender's record
 	}
 	return err
 }

@@ -12,6 +12,8 @@ func (w Workspace) Check(ctx context.Context, formName string, post Post, dryRun
 	if err != nil {
 		return sieve.Report{}, err
 	}
+	w.app.encoder.Begin()
+	defer w.app.encoder.End()
 	if dryRun {
 		return form.Engine.Score(ctx, post.submission()), nil
 	}

@@ -168,9 +168,9 @@ func (a *App) compile(stored store.Form) (*Form, error) {
 	now := a.Now()
 	inForce := form.Settings.At(now)
 	form.Launching, form.rateLimit = now.Before(inForce.Launch.End()), inForce.RateLimit
-	form.Engine, engineErr = sieve.New(policyFor(stored.Kind, inForce.Policy), a.engineOptions(stored))
+	form.Engine, engineErr = a.newEngine(stored, inForce)
 	if form.TakesSignups() && !form.Settings.Email.Disposable && engineErr == nil {
-		form.strict, engineErr = sieve.New(sieve.DefaultPolicy(), a.engineOptions(stored))
+		form.strict, engineErr = a.newEngine(stored, settings.Settings{Policy: sieve.DefaultPolicy()})
 	}
 	form.rules, rulesErr = automation.Compile(form.Settings)
 	if form.Settings.RateLimits.PerDeviceDay > 0 {
@@ -185,18 +185,4 @@ func (a *App) compile(stored store.Form) (*Form, error) {
 	}
 	a.forms.compiled.Set(stored.ID, form)
 	return form, nil
-}
-
-func (a *App) engineOptions(f store.Form) sieve.Options {
-	taught := a.knowledge.of(f.WorkspaceID)
-	options := sieve.Options{
-		Form: f.ID, Workspace: f.WorkspaceID, Key: a.signingKey, Counters: a.Counters, Resolver: a.Resolver, Now: a.Now,
-		Signup:  f.Kind == settings.Signup,
-		Lessons: func() *sieve.Lessons { return a.lessons(taught) },
-		Reports: func(fp sieve.Fingerprint) int { return a.knowledge.reports(taught, fp) },
-	}
-	if a.Lists != nil {
-		options.Listing, options.Disposable = a.Lists.Look, a.Lists.IsDisposable
-	}
-	return options
 }

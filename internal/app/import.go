@@ -64,7 +64,7 @@ func (w Workspace) Import(ctx context.Context, request Import) (Imported, error)
 	if run.course, err = w.newCourse(ctx, form); err != nil {
 		return Imported{}, err
 	}
-	defer w.app.knowledge.of(w.id).changes.Add(1)
+	defer w.reloadLessons(ctx)
 	if err = run.unstage(ctx, staging); err == nil {
 		err = run.flush(ctx)
 	}

@@ -182,6 +182,6 @@ func (w Workspace) Erase(ctx context.Context, email string, confirmed []string) 
 	for _, row := range d.Deliveries {
 		deliveries = append(deliveries, row.ID)
 	}
-	defer w.app.knowledge.of(w.id).changes.Add(1)
+	defer w.reloadLessons(ctx)
 	return d, w.app.failure(w.app.Store.Erase(ctx, w.id, submissions, deliveries), "")
 }

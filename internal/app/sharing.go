@@ -24,16 +24,16 @@ type pool struct {
 
 type member struct {
 	reporter int
-	syllabus *syllabus
+	lessons  *lessonSnapshot
 }
 
 // reports counts the other owners who have marked a near copy.
-func (k *knowledge) reports(t *taught, f sieve.Fingerprint) int {
-	p := k.pool.Load()
+func (c *lessonCache) reports(workspaceID string, f sieve.Fingerprint) int {
+	p := c.pool.Load()
 	if p == nil {
 		return 0
 	}
-	self, shares := p.members[t.id]
+	self, shares := p.members[workspaceID]
 	if !shares {
 		return 0
 	}
@@ -47,7 +47,7 @@ func (k *knowledge) reports(t *taught, f sieve.Fingerprint) int {
 // collect gives each member an equal part of the room, for its newest spam.
 func (p *pool) collect(key fingerprint.Key) (reports []fingerprint.Report) {
 	for _, m := range p.members {
-		spam := m.syllabus.spam
+		spam := m.lessons.spam
 		reports = append(reports, key.Reports(m.reporter, spam[:min(len(spam), fingerprint.MaxReports/len(p.members))])...)
 	}
 	return reports
@@ -55,21 +55,21 @@ func (p *pool) collect(key fingerprint.Key) (reports []fingerprint.Report) {
 
 // fillPool builds again only the parts that have changed.
 func (a *App) fillPool(ctx context.Context, workspaces []store.Workspace) error {
-	last := a.knowledge.pool.Load()
+	last := a.lessons.pool.Load()
 	if last == nil {
 		last = new(pool)
 	}
 	next := &pool{members: map[string]member{}, local: last.local, imports: map[store.Import]*fingerprint.Set{}}
 	for _, w := range workspaces {
 		if w.Shares {
-			next.members[w.ID] = member{reporter: len(next.members), syllabus: a.knowledge.of(w.ID).current.Load()}
+			next.members[w.ID] = member{reporter: len(next.members), lessons: a.lessons.of(w.ID).current.Load()}
 		}
 	}
 	if !maps.Equal(next.members, last.members) {
 		key := fingerprint.Key(a.derive("fingerprints"))
 		next.local = fingerprint.NewSet(key, next.collect(key))
 	}
-	defer a.knowledge.pool.Store(next)
+	defer a.lessons.pool.Store(next)
 	if len(next.members) == 0 {
 		return nil
 	}
@@ -127,7 +127,7 @@ func (a *App) ExportFingerprints(ctx context.Context, to io.Writer, secret strin
 	if err := a.Recall(ctx); err != nil {
 		return 0, err
 	}
-	return fingerprint.Export(to, a.installation(), secret, a.knowledge.pool.Load().collect)
+	return fingerprint.Export(to, a.installation(), secret, a.lessons.pool.Load().collect)
 }
 
 // ImportFingerprints replaces any earlier import from the same installation.

@@ -102,14 +102,6 @@ func (a *App) admitAndSubmit(ctx context.Context, form *Form, post Post) (Accept
 	return a.Submit(ctx, form, post)
 }
 
-// policyFor has a signup form ask for a bad address to be corrected, and never turn a crowd away.
-func policyFor(kind string, p sieve.Policy) sieve.Policy {
-	if kind == settings.Signup {
-		p.Email.OnInvalid, p.RateLimits.OnExceed = "refuse", "hold"
-	}
-	return p
-}
-
 // beginSignup returns what to store beside a post, and adds what only we know to what is scored.
 func (a *App) beginSignup(ctx context.Context, form *Form, post Post, scored *sieve.Submission) (*store.Signup, error) {
 	own := *scored

@@ -35,6 +35,8 @@ const SignupThanks = "/signup/sent"
 func (a *App) Submit(ctx context.Context, form *Form, post Post) (Accepted, error) {
 	// The whole post has arrived, so it is kept even if its sender hangs up.
 	ctx = context.WithoutCancel(ctx)
+	a.encoder.Begin()
+	defer a.encoder.End()
 	if form.TakesSignups() && post.Next == a.BaseURL+"/thanks" {
 		post.Next = a.BaseURL + SignupThanks
 	}

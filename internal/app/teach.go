@@ -22,12 +22,19 @@ func (w Workspace) Mark(ctx context.Context, formName, id string, isSpam bool) (
 	if err != nil {
 		return store.Submission{}, err
 	}
+	lesson, err := w.markLesson(ctx, form, id, isSpam)
+	if err != nil {
+		return store.Submission{}, err
+	}
+	replaces := false
 	d := store.Decision{FormID: form.ID, ID: id, To: store.Inbox, Now: w.app.Now()}
 	if isSpam {
 		d.To = store.Spam
 	}
 	d.Teach = func(before store.Submission) store.Teaching {
-		return store.Teaching{Lesson: w.lesson(form, before.ID, postOf(before), isSpam), TakeBack: before.Reviewed && isHeld(before.Report) == isSpam}
+		// An imported submission has no evidence, and may have taught by its label.
+		replaces = before.Reviewed || len(before.Evidence) == 0
+		return store.Teaching{Lesson: lesson, TakeBack: before.Reviewed && isHeld(before.Report) == isSpam}
 	}
 	d.Edit = func(sub *store.Submission, from store.Status) {
 		if sub.Tags = slices.DeleteFunc(sub.Tags, func(tag string) bool { return tag == FlaggedTag }); from != sub.Status {
@@ -39,7 +46,8 @@ func (w Workspace) Mark(ctx context.Context, formName, id string, isSpam bool) (
 	sub, changed, err := w.app.Store.Review(ctx, d)
 	if err == nil && changed {
 		w.app.wake(sub.Outbox)
-		w.learnt(ctx, form, postOf(sub).IP, isSpam)
+		w.updateLessons(ctx, lesson, replaces)
+		_ = form.Engine.Review(ctx, postOf(sub).IP, isSpam) // the decision stands without the sender's record
 	}
 	return sub, w.app.failure(err, "submission")
 }
@@ -55,9 +63,11 @@ func (w Workspace) Feedback(ctx context.Context, formName string, post Post, isS
 		return l, false, invalidError(invalid.Problems{{Key: "fields", Message: "hold no message to learn from"}})
 	}
 	l.ID = uuid.NewSHA1(uuid.NameSpaceOID, append([]byte(w.id), l.Imprint...)).String()
+	l.Vector = w.app.vectorOf(form, post)
 	tookBack, changed, err := w.app.Store.Feedback(ctx, l)
 	if err == nil && changed {
-		w.learnt(ctx, form, post.IP, isSpam)
+		w.updateLessons(ctx, l, tookBack)
+		_ = form.Engine.Review(ctx, post.IP, isSpam) // the lesson stands without the sender's record
 	}
 	return l, tookBack, w.app.failure(err, "")
 }
@@ -72,11 +82,12 @@ func (w Workspace) Lessons(ctx context.Context, after store.Cursor, limit int) (
 func (w Workspace) Forget(ctx context.Context, id string) error {
 	err := w.app.Store.DeleteLesson(ctx, w.id, id)
 	if err == nil {
-		w.app.knowledge.of(w.id).changes.Add(1)
+		w.reloadLessons(ctx)
 	}
 	return w.app.failure(err, "lesson")
 }
 
+// lesson has no vector yet, since that takes the encoder.
 func (w Workspace) lesson(form *Form, id string, post Post, isSpam bool) store.Lesson {
 	return store.Lesson{
 		WorkspaceID: w.id, ID: id, FormID: form.ID, CreatedAt: w.app.Now(),
@@ -84,9 +95,27 @@ func (w Workspace) lesson(form *Form, id string, post Post, isSpam bool) store.L
 	}
 }
 
-func (w Workspace) learnt(ctx context.Context, form *Form, ip netip.Addr, isSpam bool) {
-	w.app.knowledge.of(w.id).changes.Add(1)
-	_ = form.Engine.Review(ctx, ip, isSpam) // the decision stands without the sender's record
+// markLesson returns what marking a stored submission teaches. It runs before
+// the transaction, so that the encoder never holds the write lock.
+func (w Workspace) markLesson(ctx context.Context, form *Form, id string, isSpam bool) (store.Lesson, error) {
+	sub, err := w.app.Store.Submission(ctx, form.ID, id)
+	if err != nil {
+		return store.Lesson{}, w.app.failure(err, "submission")
+	}
+	lesson := w.lesson(form, sub.ID, postOf(sub), isSpam)
+	lesson.Vector = w.app.vectorOf(form, postOf(sub))
+	lesson.Marked = true
+	return lesson, nil
+}
+
+// updateLessons makes a stored lesson count from the next submission on.
+func (w Workspace) updateLessons(ctx context.Context, lesson store.Lesson, replaces bool) {
+	w.app.profiles.of(lesson.FormID).use()
+	if replaces {
+		w.reloadLessons(ctx)
+	} else if lesson.Imprint != nil {
+		w.app.lessons.of(w.id).add(lesson.Lesson)
+	}
 }
 
 // postOf is a stored post as it came, but for its traps and controls.

@@ -35,7 +35,7 @@ var (
 		"honeypot.", "allow.", "challenge.", "rate.", "wave.", "signup.", "import.",
 		"email.blocked", "reputation.blocked_", "reputation.listed",
 		"timing.token_required", "timing.forged_token", "timing.replayed_token",
-		"content.blocked_pattern", "content.known_", "content.like_",
+		"content.blocked_pattern", "content.known_", "content.like_", "content.advert_as_name", "content.generated_identity",
 	}
 	neverLowered = []string{"timing.too_fast", "content.opinion_spam", "content.reported", "content.campaign"}
 	neverRaised  = []string{"timing.confirmed"}

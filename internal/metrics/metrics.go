@@ -35,9 +35,11 @@ type Metrics struct {
 	registry *prometheus.Registry
 
 	posts, signals, errors, responses, deliveries *prometheus.CounterVec
-	latency                                       *prometheus.HistogramVec
-	commitSize, commitTime                        prometheus.Histogram
-	llm                                           llmMetrics
+	// The counts of formsieve_encoder_total, looked up once since each submission adds to one.
+	encoderRead, encoderSkipped, encoderShed prometheus.Counter
+	latency                                  *prometheus.HistogramVec
+	commitSize, commitTime                   prometheus.Histogram
+	llm                                      llmMetrics
 }
 
 // New returns metrics that start at zero.
@@ -53,6 +55,11 @@ func New() *Metrics {
 	m.posts = counter("formsieve_posts_total", "Posts accepted, by verdict.", "verdict")
 	m.signals = counter("formsieve_signals_total", "Signals on accepted posts.", "signal")
 	m.deliveries = counter("formsieve_delivery_attempts_total", "Attempts to deliver, by kind and the state that they led to.", "kind", "state")
+	encoder := counter("formsieve_encoder_total",
+		"Messages that the encoder read, skipped under load as not doubtful, or shed although doubtful.", "result")
+	m.encoderRead = encoder.WithLabelValues("read")
+	m.encoderSkipped = encoder.WithLabelValues("skipped")
+	m.encoderShed = encoder.WithLabelValues("shed")
 	m.errors = counter("formsieve_errors_total", "Failures, by the part that failed.", "source")
 	m.responses = counter("formsieve_http_responses_total", "Responses, by route and status.", "route", "code")
 	m.latency = register.NewHistogramVec(prometheus.HistogramOpts{
@@ -87,6 +94,18 @@ func (m *Metrics) Post(report sieve.Report) {
 		if strings.HasSuffix(name, "_failed") {
 			m.Error(Check)
 		}
+	}
+}
+
+// Encoder counts a message that the encoder read, or had no room for.
+func (m *Metrics) Encoder(read, doubtful bool) {
+	switch {
+	case read:
+		m.encoderRead.Inc()
+	case doubtful:
+		m.encoderShed.Inc()
+	default:
+		m.encoderSkipped.Inc()
 	}
 }
 

@@ -15,6 +15,8 @@ type Lesson struct {
 	sieve.Lesson
 	WorkspaceID, ID, FormID string
 	CreatedAt               time.Time
+	// Marked says that it is an owner's mark on a submission, and not feedback or an import.
+	Marked bool
 }
 
 // Teaching puts a lesson in place of any with its ID, or takes that one back.
@@ -23,14 +25,17 @@ type Teaching struct {
 	TakeBack bool
 }
 
-const selectLessons = "SELECT workspace_id, id, form_id, spam = 1, imprint, created_at FROM lessons"
+const selectLessons = "SELECT workspace_id, id, form_id, spam = 1, imprint, vector, marked = 1, created_at FROM lessons"
 
 func scanLesson(rows *sql.Rows) (l Lesson, err error) {
-	var imprint string
-	if err = rows.Scan(&l.WorkspaceID, &l.ID, &l.FormID, &l.Spam, &imprint, micros{&l.CreatedAt}); err == nil {
-		l.Imprint, err = base64.StdEncoding.DecodeString(imprint)
+	var imprint, vector string
+	if err := rows.Scan(&l.WorkspaceID, &l.ID, &l.FormID, &l.Spam, &imprint, &vector, &l.Marked, micros{&l.CreatedAt}); err != nil {
+		return l, err
 	}
-	return l, err
+	var imprintErr, vectorErr error
+	l.Imprint, imprintErr = base64.StdEncoding.DecodeString(imprint)
+	l.Vector, vectorErr = base64.StdEncoding.DecodeString(vector)
+	return l, errors.Join(imprintErr, vectorErr)
 }
 
 // touch tells the nodes of a change, and makes changes to one workspace take turns.
@@ -46,9 +51,12 @@ func teach(ctx context.Context, tx *sql.Tx, t Teaching) (err error) {
 		_, err = change(ctx, tx, "DELETE FROM lessons WHERE workspace_id = $1 AND id = $2", t.WorkspaceID, t.ID)
 		return err
 	}
-	_, err = change(ctx, tx, `INSERT INTO lessons (workspace_id, id, form_id, spam, imprint, created_at) VALUES ($1, $2, $3, $4, $5, $6)
-		ON CONFLICT (workspace_id, id) DO UPDATE SET spam = excluded.spam, imprint = excluded.imprint, created_at = excluded.created_at`,
-		t.WorkspaceID, t.ID, t.FormID, flag(t.Spam), base64.StdEncoding.EncodeToString(t.Imprint), t.CreatedAt.UnixMicro())
+	_, err = change(ctx, tx, `INSERT INTO lessons (workspace_id, id, form_id, spam, imprint, vector, marked, created_at)
+		VALUES ($1, $2, $3, $4, $5, $6, $7, $8)
+		ON CONFLICT (workspace_id, id) DO UPDATE SET spam = excluded.spam, imprint = excluded.imprint,
+			vector = excluded.vector, marked = excluded.marked, created_at = excluded.created_at`,
+		t.WorkspaceID, t.ID, t.FormID, flag(t.Spam), base64.StdEncoding.EncodeToString(t.Imprint),
+		base64.StdEncoding.EncodeToString(t.Vector), flag(t.Marked), t.CreatedAt.UnixMicro())
 	return err
 }
 

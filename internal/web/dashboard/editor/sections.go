@@ -104,7 +104,8 @@ func automations() []Control {
 
 func checks() []Control {
 	return []Control{
-		control(Lines, "content_analysis.blocked_patterns", "Hold posts that contain", "A whole word, a phrase or a /regular expression/ on each line."),
+		control(Lines, "content_analysis.blocked_patterns", "Hold posts that contain", "A whole word, a phrase or a /regular expression/ on each line. A * stands for any letters, as in crypto*."),
+		control(Switch, "content_analysis.allow_offers", "Allow offers", "For a form that suppliers use. Sales pitches get no points, and scams are still held."),
 		control(Number, "content_analysis.max_links", "Links before they cost points", ""),
 		control(List, "content_analysis.allowed_domains", "Links to these domains never count", ""),
 		control(Line, "content_analysis.language_check", "Expected languages", "Such as en, de. Blank expects any."),
