@@ -61,17 +61,8 @@ func benchIntake(r *rig) error {
 	fmt.Printf("%d connections, %d rounds of %d posts, each request %d bytes with its headers\n",
 		connections, rounds, postsPerRound, len(appendPost(nil, postsPerRound, sqlite.tokens[0])))
 
-	for round := range rounds {
-		for _, c := range []*contender{bare, sqlite, postgres} {
-			first := round * postsPerRound
-			got, err := post(c.url, first, c.posts, c.tokens[first:])
-			if err != nil {
-				return err
-			}
-			c.rates, c.p99sMS = append(c.rates, got.perSecond), append(c.p99sMS, got.p99.Seconds()*1000)
-			fmt.Printf("%s %s   ", c.name, got)
-		}
-		fmt.Println()
+	if err := takeTurns(bare, sqlite, postgres); err != nil {
+		return err
 	}
 	r.compare(sqlite, bare, sqliteTarget)
 	r.compare(postgres, sqlite, postgresTarget)
@@ -83,6 +74,24 @@ func benchIntake(r *rig) error {
 		return err
 	}
 	return errors.Join(single.expectInbox(rounds*postsPerRound, skippedChecks...), shared.expectInbox(rounds*postsPerRound, skippedChecks...))
+}
+
+// takeTurns loads each server in turn, for all the rounds.
+func takeTurns(contenders ...*contender) error {
+	for round := range rounds {
+		for _, c := range contenders {
+			first := round * postsPerRound
+			got, err := post(c.url, first, c.posts, c.tokens[first:])
+			if err != nil {
+				return err
+			}
+			c.rates = append(c.rates, got.perSecond)
+			c.p99sMS = append(c.p99sMS, got.p99.Seconds()*1000)
+			fmt.Printf("%s %s   ", c.name, got)
+		}
+		fmt.Println()
+	}
+	return nil
 }
 
 // compare judges the median of the rounds' ratios.

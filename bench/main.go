@@ -24,6 +24,7 @@ var parts = []part{
 	{"flood", benchFlood},
 	{"score", benchScore},
 	{"encoder", benchEncoder},
+	{"reading", benchReading},
 	{"growth", benchGrowth},
 	{"delivery", benchDelivery},
 	{"memory", benchMemory},

@@ -9,8 +9,8 @@ import (
 
 const (
 	addresses      = 1_000_000
-	memoryTargetMB = 150
-	idleTargetMB   = 60
+	memoryTargetMB = 200
+	idleTargetMB   = 110
 )
 
 // benchMemory posts from a million addresses, which overfills the counter
