@@ -8,7 +8,7 @@ import (
 
 // A deletion goes in batches of so many rows or stored bytes, so that
 // submissions get their turn to commit and SQLite's log stays short.
-const sweepBatch, sweepBytes = 500, 4 << 20
+const sweepBatch, sweepBytes = 500, 1 << 20
 
 // storedSize is an expression for the bytes on disk of a row, for the tables whose rows can be large.
 var storedSize = map[string]string{
@@ -19,6 +19,8 @@ var storedSize = map[string]string{
 // deleteRows deletes the rows that meet a condition, and returns how many. It
 // finds them as a reader, so that looking for them keeps no commit waiting.
 func (s *Store) deleteRows(ctx context.Context, table, condition string, values ...any) (total int64, err error) {
+	s.deletions.Add(1)
+	defer s.deletions.Add(-1)
 	args := arguments(values)
 	find := "SELECT 0, id, " + cmp.Or(storedSize[table], "0") + " FROM " + table + " WHERE " + condition + " LIMIT " + args.add(sweepBatch)
 	for {

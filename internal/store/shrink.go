@@ -28,6 +28,9 @@ func (s *Store) shrink(ctx context.Context) error {
 	if err != nil || r.inFile < min(shrinkFrom, r.reserve) {
 		return err
 	}
+	if s.deletions.Load() > 0 && !d.isShort() {
+		return nil // it would move pages that are about to be freed
+	}
 	if !r.shrinks {
 		if r.used > rewriteWhileServing || !r.canRewrite() || d.vacuumFailed.Load() {
 			return nil
@@ -51,7 +54,7 @@ func (s *Store) shrink(ctx context.Context) error {
 func (s *Store) shrinkOnce(ctx context.Context, r room) error {
 	// Moving a page also rewrites those that point to it.
 	const fewestPages, logPerByte = 8, 4
-	size := min(r.inFile, sweepBytes/2, r.onDisk/logPerByte)
+	size := min(r.inFile, sweepBytes, r.onDisk/logPerByte)
 	pages := max(size/r.pageSize, fewestPages)
 	err := s.usingReserve(ctx, func() error {
 		return s.transact(ctx, func(tx *sql.Tx) error {

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"sync/atomic"
 	"time"
 
 	"github.com/pressly/goose/v3"
@@ -33,6 +34,8 @@ type Store struct {
 	dialect   dialect
 	writer    *writer
 	fileTurn  chan struct{}
+	// deletions counts the runs of deleteRows that are under way.
+	deletions atomic.Int64
 	// dir is the data folder, or "" on PostgreSQL.
 	dir string
 	// file is the database file that was opened, or nil on PostgreSQL.
