@@ -15,6 +15,7 @@ type overloadCase struct {
 func overloadCases() []overloadCase {
 	var cases []overloadCase
 	cases = append(cases, requestOverloads()...)
+	cases = append(cases, storageOverloads()...)
 	return cases
 }
 
