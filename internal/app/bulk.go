@@ -2,6 +2,7 @@ package app
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"time"
 
@@ -18,7 +19,7 @@ const (
 	Delete  Act = "delete"
 )
 
-// undoLife is also how long a deleted post stays on disk.
+// undoLife is also how long a deleted submission stays on disk, and the least that a rejected one does.
 const undoLife = 10 * time.Minute
 
 // undo says how posts were before an act.
@@ -58,27 +59,59 @@ func (w Workspace) Apply(ctx context.Context, form *Form, act Act, ids []string)
 
 func isMissing(err error) bool { return err != nil && AsError(err).Code == NotFound }
 
-// Undo puts posts back, and takes back what they taught. It cannot recall a notification.
-func (w Workspace) Undo(ctx context.Context, form *Form, ticket string) error {
+// Undone counts the submissions that came back, and those that had been deleted for good meanwhile.
+type Undone struct {
+	Restored, Gone int
+}
+
+// Undo puts submissions back, and takes back what they taught. It cannot recall a
+// notification. After an error the same ticket can be used again.
+func (w Workspace) Undo(ctx context.Context, form *Form, ticket string) (Undone, error) {
+	var done Undone
 	var u undo
-	if !w.app.unseal("undo "+form.ID, ticket, &u) || w.app.Now().Unix() > u.Expires {
-		return &Error{Code: Conflict, Message: "It is too late to undo that."}
+	if !w.app.unseal("undo "+form.ID, ticket, &u) || w.app.Now().Unix() >= u.Expires {
+		return done, &Error{Code: Conflict, Message: "It is too late to undo that."}
 	}
 	if u.Act != Delete {
 		defer w.reloadLessons(ctx)
 	}
 	for _, p := range u.Posts {
-		var err error
-		if u.Act == Delete {
-			err = w.app.Store.Recover(ctx, form.ID, p.ID, p.Status, w.app.Now())
-		} else {
-			err = w.putBack(ctx, form, p)
-		}
-		if err = w.app.failure(err, "submission"); err != nil && !isMissing(err) {
-			return err
+		isBack, err := w.undoOne(ctx, form, u.Act, p)
+		switch {
+		case err != nil:
+			return done, err
+		case isBack:
+			done.Restored++
+		default:
+			done.Gone++
 		}
 	}
-	return nil
+	return done, nil
+}
+
+func (w Workspace) undoOne(ctx context.Context, form *Form, act Act, p placement) (isBack bool, err error) {
+	if act == Delete {
+		err = w.app.Store.Recover(ctx, form.ID, p.ID, p.Status, w.app.Now())
+		if errors.Is(err, store.ErrNotFound) {
+			// An earlier use of the ticket may have brought it back.
+			_, err = w.app.Store.Submission(ctx, form.ID, p.ID)
+		}
+	} else {
+		err = w.putBack(ctx, form, p)
+	}
+	err = w.app.failure(err, "submission")
+	if !isMissing(err) {
+		return err == nil, err
+	}
+	if act == Delete {
+		return false, nil
+	}
+	// The submission is gone, and the mark's lesson must not outlive the undo.
+	err = w.app.Store.DeleteLesson(ctx, w.id, p.ID)
+	if errors.Is(err, store.ErrNotFound) {
+		return false, nil
+	}
+	return false, w.app.failure(err, "")
 }
 
 func (w Workspace) putBack(ctx context.Context, form *Form, p placement) error {

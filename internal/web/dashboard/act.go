@@ -1,12 +1,17 @@
 package dashboard
 
 import (
+	"context"
 	"strings"
+	"time"
 
 	"github.com/formsieve/formsieve/internal/app"
 )
 
-const maxSelected = 500
+const (
+	maxSelected    = 500
+	noticeDeadline = 5 * time.Second
+)
 
 func (v *visit) back() string { return local(v.posted("back"), v.Form.Path()) }
 
@@ -28,8 +33,16 @@ func act(v *visit) error {
 		told = " approved."
 	}
 	n, ticket, err := v.Session.Apply(v.ctx, v.Form, app.Act(name), ids)
-	if err != nil {
+	if err != nil && n == 0 {
 		return err
+	}
+	if err != nil {
+		// The failure may have been the deadline, and the notice must be stored all the same.
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(v.ctx), noticeDeadline)
+		defer cancel()
+		v.ctx = ctx
+		text := "Only " + counted(n, "post") + told + " The rest are as they were: " + app.AsError(err).Message
+		return v.done(v.back(), notice{Text: text, Bad: true, Undo: ticket, FormID: v.Form.ID})
 	}
 	if n == 0 {
 		return v.done(v.back(), notice{Text: "That has been deleted meanwhile.", Bad: true})
@@ -38,8 +51,18 @@ func act(v *visit) error {
 }
 
 func undo(v *visit) error {
-	if err := v.Session.Undo(v.ctx, v.Form, v.posted("ticket")); err != nil {
+	ticket := v.posted("ticket")
+	done, err := v.Session.Undo(v.ctx, v.Form, ticket)
+	if err != nil && done.Restored == 0 {
 		return err
 	}
-	return v.done(v.back(), notice{Text: "Undone."})
+	back := counted(done.Restored, "post") + " came back."
+	n := notice{Text: "Undone. " + back}
+	switch {
+	case err != nil:
+		n = notice{Text: "Only " + back + " " + app.AsError(err).Message, Bad: true, Undo: ticket, FormID: v.Form.ID}
+	case done.Gone > 0:
+		n = notice{Text: back + " " + counted(done.Gone, "post") + " had been deleted meanwhile.", Bad: true}
+	}
+	return v.done(v.back(), n)
 }
