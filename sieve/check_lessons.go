@@ -3,6 +3,8 @@ package sieve
 import (
 	"fmt"
 	"math"
+
+	"github.com/formsieve/formsieve/sieve/internal/classifier"
 )
 
 const (
@@ -23,15 +25,17 @@ func (p *post) compareWithLessons() {
 	k := &p.known
 	terms := p.content.message.Terms(p.inbox())
 	termsByField := p.content.message.TermsByField()
-	for _, part := range lessons.parts {
+	meanings := make([]*classifier.Meanings, len(lessons.parts))
+	for i, part := range lessons.parts {
+		meanings[i] = &part.meanings
 		spam, ham := part.words.Nearest(terms, termsByField)
 		k.SpamLikeness = max(k.SpamLikeness, rounded(spam))
 		k.HamLikeness = max(k.HamLikeness, rounded(ham))
-		if vector := p.content.judgement.Vector; vector != nil {
-			spam, ham = p.options.Model.classifier().Nearest(vector, &part.meanings)
-			k.SpamMeaning = max(k.SpamMeaning, rounded(spam))
-			k.HamMeaning = max(k.HamMeaning, rounded(ham))
-		}
+	}
+	if vector := p.content.judgement.Vector; vector != nil {
+		spam, ham := p.options.Model.classifier().Nearest(vector, meanings)
+		k.SpamMeaning = rounded(spam)
+		k.HamMeaning = rounded(ham)
 	}
 }
 

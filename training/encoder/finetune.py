@@ -29,13 +29,13 @@ TYPICAL_BATCH_ROWS = 28
 class Recipe:
     """The settings of training. docs/training.md says how they were chosen."""
 
-    passes: int = 1
+    passes: int = 2
     rate: float = 1.5e-4
     smoothing: float = 0.02
     bot_weight: float = 0.5
-    kind_weight: float = 0.3
-    category_weight: float = 0.7
-    topic_weight: float = 1.5
+    kind_weight: float = 0.4
+    category_weight: float = 0.8
+    topic_weight: float = 1.0
     intent_weight: float = 0.5
     group_passes: int = 2
     seed: int = 1

@@ -1,6 +1,7 @@
 """Builds the vector by which lessons are matched, and chooses its thresholds."""
 
 import logging
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -19,7 +20,7 @@ TOPIC_SHARE = 0.3
 MISMATCH = 0.3
 # Of the messages on a marked one's very topic, this share may count as the same message.
 NEIGHBOURS_SAME = 0.03
-# Of real messages on any topic, this share may be pulled at all by a hundred marks.
+# Of real messages on any topic, this share may be pulled at all, however many marks there are.
 STRANGERS_PULLED = 0.02
 
 
@@ -70,9 +71,11 @@ def choose_thresholds(
         return projection(lessons) @ projection(messages).T - MISMATCH * excess.clamp(min=0)
 
     to_neighbours = similarity(marked, neighbour).diagonal()
-    to_strangers = similarity(marked, strangers).max(0).values
+    to_each = similarity(marked, strangers)
+    to_strangers = to_each.max(0).values
     same = to_neighbours.quantile(1 - NEIGHBOURS_SAME).item()
-    chance = to_strangers.quantile(1 - STRANGERS_PULLED).item()
+    chance = to_each.quantile(1 - STRANGERS_PULLED).item()
+    growth = (to_strangers.quantile(1 - STRANGERS_PULLED).item() - chance) / math.log(len(marked))
     counted: Sequence[tuple[str, Tensor]] = [
         ("rewordings", similarity(marked, reworded).diagonal()),
         ("translations", similarity(marked, translated).diagonal()),
@@ -81,7 +84,8 @@ def choose_thresholds(
     ]
     for name, values in counted:
         log.info("%s that count as the same: %.1f%%", name, 100 * (values >= same).float().mean())
-    return {"same": round(same, 3), "chance": round(chance, 3), "mismatch": MISMATCH}
+    chosen = {"same": same, "chance": chance, "chance_growth": growth, "mismatch": MISMATCH}
+    return {name: round(value, 3) for name, value in chosen.items()}
 
 
 def _spam_chance(network: Network, means: Tensor) -> Tensor:

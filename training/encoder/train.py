@@ -30,6 +30,8 @@ MAX_TOKENS = 128
 # The most rows of one label and source that a fold's model is measured on.
 MEASURED_ROWS = 700
 SAMPLE_ROWS = 1500
+# The folds' models get one pass, which halves their time.
+FOLD_PASSES = 1
 MAX_FILE_BYTES = 30_000_000
 
 
@@ -52,7 +54,8 @@ class Run:
         """Return the indexes of a fold's rows, and the outputs of a model that lacked them."""
 
         def measure() -> tuple[list[int], Tensor]:
-            network = self._train([row for row in self.rows if row.fold != fold])
+            kept = [row for row in self.rows if row.fold != fold]
+            network = self._train(kept, finetune.Recipe(passes=FOLD_PASSES))
             indexes = self._measured(fold)
             means = self._pool(network, [self.rows[i].text for i in indexes])
             return indexes, network.heads(means).detach()
@@ -62,7 +65,10 @@ class Run:
     def final(self) -> Network:
         """Return the network that has trained on every source."""
         network = Network(self.vocabulary)
-        network.load_state_dict(self._kept("final.pt", lambda: self._train(self.rows).state_dict()))
+        state = self._kept(
+            "final.pt", lambda: self._train(self.rows, finetune.Recipe()).state_dict()
+        )
+        network.load_state_dict(state)
         return network
 
     def write(self, path: Path, folds: list[int]) -> None:
@@ -92,11 +98,11 @@ class Run:
         if path.stat().st_size > MAX_FILE_BYTES:
             raise ValueError(f"{path} is larger than {MAX_FILE_BYTES} bytes")
 
-    def _train(self, labelled: list[Row]) -> Network:
+    def _train(self, labelled: list[Row], recipe: finetune.Recipe) -> Network:
         written = [row.text for row in self.rows if row.source == rows.WRITTEN]
         topics = teacher.vectors(written, self.work / "teacher.pt")
         alike = groups.read(self.work / "groups.jsonl")
-        return finetune.train(self.vocabulary, labelled, alike, topics, finetune.Recipe())
+        return finetune.train(self.vocabulary, labelled, alike, topics, recipe)
 
     def _measured(self, fold: int) -> list[int]:
         sources: dict[tuple[str, bool], list[int]] = defaultdict(list)

@@ -38,29 +38,49 @@ func (ms *Meanings) Add(v Vector, isSpam bool) {
 // Nearest returns how near a message is to the nearest spam and to the nearest
 // real message: 0 as near as unrelated messages come, and from 1 on the same in
 // other words. Vectors of another model are skipped.
-func (m *Model) Nearest(v Vector, lessons *Meanings) (spam, ham float64) {
-	if len(v) <= headerSize || len(lessons.examples) == 0 {
+func (m *Model) Nearest(v Vector, parts []*Meanings) (spam, ham float64) {
+	if len(v) <= headerSize {
 		return 0, 0
 	}
 	own := newMeaning(v, false)
-	for i := range lessons.examples {
-		lesson := &lessons.examples[i]
-		if !lesson.header.isComparable(own.header) || len(lesson.values) != len(own.values) {
-			continue
-		}
-		cosine := float64(kernel.DotInt8(own.values, lesson.values)) / (own.length * lesson.length)
-		// A customer writes on the topic of a marked pitch, and a seller on that of a released enquiry.
-		moreLikeSpam := v.spamChance() - lesson.header.spamChance()
-		if lesson.isSpam {
-			spam = max(spam, m.nearness(cosine, -moreLikeSpam))
-		} else {
-			ham = max(ham, m.nearness(cosine, moreLikeSpam))
+	var nearestSpam, nearestHam nearest
+	for _, part := range parts {
+		for i := range part.examples {
+			lesson := &part.examples[i]
+			if !lesson.header.isComparable(own.header) || len(lesson.values) != len(own.values) {
+				continue
+			}
+			cosine := float64(kernel.DotInt8(own.values, lesson.values)) / (own.length * lesson.length)
+			// A customer writes on the topic of a marked pitch, and a seller on that of a released enquiry.
+			moreLikeSpam := m.settings.Mismatch * (v.spamChance() - lesson.header.spamChance())
+			if lesson.isSpam {
+				nearestSpam.add(cosine + min(moreLikeSpam, 0))
+			} else {
+				nearestHam.add(cosine - max(moreLikeSpam, 0))
+			}
 		}
 	}
-	return spam, ham
+	return m.nearness(nearestSpam), m.nearness(nearestHam)
 }
 
-func (m *Model) nearness(cosine, mismatch float64) float64 {
+// nearest is the greatest similarity among so many lessons.
+type nearest struct {
+	similarity float64
+	lessons    int
+}
+
+func (n *nearest) add(similarity float64) {
+	n.similarity = max(n.similarity, similarity)
+	n.lessons++
+}
+
+// nearness asks for more the more lessons there are, since one of many is near by chance.
+func (m *Model) nearness(n nearest) float64 {
+	const leastSpan, mostChance = 0.2, 0.75
+	if n.lessons == 0 {
+		return 0
+	}
 	s := m.settings
-	return (cosine - s.Mismatch*max(mismatch, 0) - s.Chance) / (s.Same - s.Chance)
+	chance := min(s.Chance+s.ChanceGrowth*math.Log(float64(n.lessons)), mostChance)
+	return max(n.similarity-chance, 0) / max(s.Same-chance, leastSpan)
 }

@@ -35,10 +35,12 @@ type Model struct {
 type settings struct {
 	Bots    blend `json:"bots"`
 	Pitches blend `json:"pitches"`
-	// Chance is the similarity of vectors that unrelated messages reach, and Same
-	// is that from which two messages say the same.
-	Chance float64 `json:"chance"`
-	Same   float64 `json:"same"`
+	// Chance is the similarity to one lesson that unrelated messages reach. It grows
+	// by ChanceGrowth with the logarithm of the number of lessons. From Same on, two
+	// messages say the same.
+	Chance       float64 `json:"chance"`
+	ChanceGrowth float64 `json:"chance_growth"`
+	Same         float64 `json:"same"`
 	// Mismatch is taken off the similarity when one message surely reads like spam and the other does not.
 	Mismatch float64 `json:"mismatch"`
 }
