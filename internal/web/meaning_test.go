@@ -16,7 +16,7 @@ import (
 const softPitchInGerman = "Guten Morgen! Ich halte Bienen am alten Steinbruch und habe dieses Jahr viel Wachs übrig. Daraus mache ich Möbelpolitur " +
 	"in kleinen Dosen und dachte, eine Tischlerei möchte vielleicht vierzig Stück für den Tresen. Ich könnte sie am Freitag vorbeibringen."
 
-func (s *site) storedLessons(t *testing.T, marked bool) []store.Lesson {
+func (s *site) lessonRows(t *testing.T, marked bool) []store.Lesson {
 	t.Helper()
 	workspaces, err := s.App.Store.ChangedWorkspaces(t.Context())
 	check(t, err)
@@ -33,7 +33,7 @@ func TestAMarkHoldsATranslationAlsoAfterAChangeOfModel(t *testing.T) {
 	own.mark(pitch.ID, true)
 	own.preview(softPitchInGerman).Expect(200, "content.known_spam", "in other words")
 
-	lesson := s.storedLessons(t, true)[0]
+	lesson := s.lessonRows(t, true)[0]
 	fromOtherModel := append([]byte("12345678"), lesson.Vector[8:]...)
 	check(t, s.App.Store.SetLessonVectors(t.Context(), lesson.WorkspaceID, map[string][]byte{lesson.ID: fromOtherModel}))
 	check(t, s.App.Recall(t.Context()))
@@ -43,7 +43,7 @@ func TestAMarkHoldsATranslationAlsoAfterAChangeOfModel(t *testing.T) {
 	check(t, s.App.Learn(t.Context()))
 	check(t, s.App.Recall(t.Context()))
 	own.preview(softPitchInGerman).Expect(200, "content.known_spam")
-	equal(t, "the vector is as before", bytes.Equal(s.storedLessons(t, true)[0].Vector, lesson.Vector), true)
+	equal(t, "the vector is as before", bytes.Equal(s.lessonRows(t, true)[0].Vector, lesson.Vector), true)
 }
 
 func TestErasureTakesALessonsVector(t *testing.T) {
@@ -52,7 +52,7 @@ func TestErasureTakesALessonsVector(t *testing.T) {
 	before := own.preview(softPitchInGerman).Body
 	own.mark(s.Send(saying(testkit.SoftPitch)+"&email=bees@example.org").ID, true)
 	s.API("POST", "/privacy/erase", `{"email":"bees@example.org"}`).Expect(200)
-	equal(t, "lessons", len(s.storedLessons(t, true)), 0)
+	equal(t, "lessons", len(s.lessonRows(t, true)), 0)
 	equal(t, "the report", own.preview(softPitchInGerman).Body, before)
 }
 
@@ -60,7 +60,7 @@ func TestFeedbackCannotPushOutAnOwnersMarkAndOldLessonsArePruned(t *testing.T) {
 	s := newSite(t)
 	own := tenant{s.Client, "contact"}
 	own.mark(s.Send(saying(testkit.SoftPitch)).ID, true)
-	mark := s.storedLessons(t, true)[0]
+	mark := s.lessonRows(t, true)[0]
 	for batch := range 13 {
 		newer := make([]store.Lesson, 500)
 		for i := range newer {
@@ -74,8 +74,8 @@ func TestFeedbackCannotPushOutAnOwnersMarkAndOldLessonsArePruned(t *testing.T) {
 	check(t, s.App.Recall(t.Context()))
 	own.preview(testkit.SoftPitchReworded).Expect(200, "content.known_spam")
 	check(t, s.App.Learn(t.Context()))
-	equal(t, "other lessons", len(s.storedLessons(t, false)), 6000)
-	equal(t, "marks", len(s.storedLessons(t, true)), 1)
+	equal(t, "other lessons", len(s.lessonRows(t, false)), 6000)
+	equal(t, "marks", len(s.lessonRows(t, true)), 1)
 }
 
 func TestAFormLearnsItsPagesTextOnlyFromTheUnflaggedInbox(t *testing.T) {
@@ -101,7 +101,7 @@ func TestAFormLearnsItsPagesTextOnlyFromTheUnflaggedInbox(t *testing.T) {
 	}
 	learn()
 	cleared := send(6)
-	equal(t, "once five are approved", cleared.Score, 0)
+	equal(t, "once five are approved", cleared.Analysis.Has("content.classifier"), false)
 
 	for _, id := range held {
 		s.API("DELETE", "/forms/contact/submissions/"+id, "").Expect(204)
@@ -112,7 +112,7 @@ func TestAFormLearnsItsPagesTextOnlyFromTheUnflaggedInbox(t *testing.T) {
 
 func TestABacktestOfNoChangeFindsNone(t *testing.T) {
 	s := newSite(t)
-	s.API("POST", "/forms", `{"slug":"join","kind":"signup","settings":{"rate_limits":{"on_exceed":"refuse","per_ip_minute":1}}}`).Expect(201)
+	s.API("POST", "/forms", `{"slug":"join","kind":"signup","settings":{"challenge":{"mode":"off"},"rate_limits":{"on_exceed":"refuse","per_ip_minute":1}}}`).Expect(201)
 	for i := range 3 {
 		s.Do("POST", "/f/join", fmt.Sprintf("email=v%d@example.org", i), "X-Forwarded-For", "198.51.100.7").Expect(201)
 	}
