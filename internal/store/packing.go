@@ -59,7 +59,7 @@ func unpack(stored string, sizeHint int) (string, error) {
 	var text strings.Builder
 	text.Grow(sizeHint)
 	decoder := base64.NewDecoder(base64.RawStdEncoding, strings.NewReader(stored[len(packedPrefix):]))
-	if _, err := io.Copy(&text, flate.NewReader(decoder)); err != nil { //nolint:gosec // only what pack wrote
+	if _, err := io.Copy(&text, flate.NewReader(decoder)); err != nil {
 		return "", fmt.Errorf("a compressed value is damaged: %w", err)
 	}
 	return text.String(), nil
