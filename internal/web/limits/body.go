@@ -51,6 +51,7 @@ func (b *body) Read(p []byte) (int, error) {
 	if b.err != nil {
 		return 0, b.err
 	}
+	b.request.endTurn()
 	n, err := b.readPaced(p[:min(len(p), maxReadBytes)])
 	b.readBytes += int64(n)
 	switch {
@@ -66,6 +67,9 @@ func (b *body) Read(p []byte) (int, error) {
 		err = ErrBusy
 	}
 	b.err = err
+	if b.readBytes > smallBytes && (!b.admitted || b.request.refused) {
+		b.request.takeTurn()
+	}
 	return n, err
 }
 
@@ -134,6 +138,7 @@ func (r *Request) Admit() error {
 		return nil
 	}
 	b.admitted = true
+	r.endTurn()
 	cost := b.expansion*b.textBytes() + r.storingCost()
 	if cost > b.expansion*FreeBytes {
 		pool := r.limiter.smallWorking

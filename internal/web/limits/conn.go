@@ -35,6 +35,8 @@ type conn struct {
 	in, out pace
 	// queued is set while the request asks a pool for room, and paused during a tarpit.
 	queued, paused atomic.Bool
+	// discarding is set once a request has been answered with its body unread.
+	discarding atomic.Bool
 
 	inHeaders   atomic.Bool
 	headerCost  int64
@@ -56,6 +58,7 @@ func (c *conn) awaitRequest() {
 	c.releaseHeaders()
 	c.in.reset(c.limiter.grace, maxBodyGraces)
 	c.out.reset(c.limiter.grace, maxReplyGraces)
+	c.discarding.Store(false)
 	c.in.begin(now())
 	c.inHeaders.Store(true)
 }
@@ -141,6 +144,18 @@ func (c *conn) waiting(at time.Duration) (time.Duration, bool) {
 	reading, isReading := c.in.waiting(at)
 	writing, isWriting := c.out.waiting(at)
 	return max(reading, writing), isReading || isWriting
+}
+
+// excuseWait restarts the clock of a connection that only seems to wait for its
+// client, because the server has not got round to what was sent. It reports whether it did.
+func (c *conn) excuseWait(at time.Duration) bool {
+	since := c.in.since.Load()
+	isReading := since != 0 && c.out.since.Load() == 0 && !c.paused.Load() && !c.discarding.Load()
+	if !isReading || !hasUnread(c.Conn) {
+		return false
+	}
+	c.in.since.CompareAndSwap(since, int64(at))
+	return true
 }
 
 // State implements [budget.Owner].

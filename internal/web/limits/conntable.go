@@ -116,6 +116,9 @@ func (t *connTable) makeRoom(at time.Duration) bool {
 		t.evictionAge = firstEvictionAge
 	}
 	victim := t.chooseVictim(at)
+	for victim != nil && victim.excuseWait(at) {
+		victim = t.chooseVictim(at)
+	}
 	if victim == nil {
 		return false
 	}

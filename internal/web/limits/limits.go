@@ -59,6 +59,7 @@ type Limiter struct {
 	senders  Senders
 	conns    *connTable
 	discards discardSchedule
+	turns    chan struct{}
 
 	// Memory is split so that no kind of request can starve another: small from
 	// large, and what waits for a client from what only the server has to finish.
@@ -72,6 +73,7 @@ func New(config Config, senders Senders) *Limiter {
 	l := &Limiter{
 		grace:   cmp.Or(config.Grace, defaultGrace),
 		senders: senders,
+		turns:   newTurns(),
 		conns:   newConnTable(connectionLimit(config.Connections, openFileLimit())),
 	}
 	// Five pools have queues, which together must leave connections free.

@@ -33,6 +33,7 @@ func (w *replyWriter) begin() {
 	}
 	if !r.body.ended {
 		// From here net/http waits for the rest of the body, to discard it.
+		r.conn.discarding.Store(true)
 		r.conn.in.begin(now())
 	}
 }

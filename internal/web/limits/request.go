@@ -23,6 +23,7 @@ type Request struct {
 	arriving, working, disk *budget.Claim
 	// refused says that the request was denied room.
 	refused bool
+	hasTurn bool
 }
 
 type requestKey struct{}
@@ -64,6 +65,7 @@ func (r *Request) open(pool *budget.Pool, expected int64) *budget.Claim {
 }
 
 func (r *Request) grow(claim *budget.Claim, size int64) error {
+	r.endTurn()
 	err := r.conn.grow(claim, size)
 	if err != nil {
 		r.refused = true
@@ -91,6 +93,7 @@ func (r *Request) Pause(delay time.Duration, stop <-chan struct{}) {
 }
 
 func (r *Request) releaseBody() {
+	r.endTurn()
 	r.arriving.Release()
 	r.working.Release()
 	r.disk.Release()
