@@ -35,8 +35,9 @@ type conn struct {
 	in, out pace
 	// queued is set while the request asks a pool for room, and paused during a tarpit.
 	queued, paused atomic.Bool
-	// discarding is set once a request has been answered with its body unread.
-	discarding atomic.Bool
+	// discarding is set once a request is being answered with its body unread,
+	// and lingering once that answer has gone out.
+	discarding, lingering atomic.Bool
 
 	inHeaders   atomic.Bool
 	headerCost  int64

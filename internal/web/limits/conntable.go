@@ -134,14 +134,18 @@ func (t *connTable) makeRoom(at time.Duration) bool {
 	return true
 }
 
-// chooseVictim takes the sender with the most connections, and of those the
-// one that has gone longest without progress. It never takes one at work.
+// chooseVictim takes one that has had its refusal. Failing that it takes the
+// sender with the most connections, and of those the one that has gone longest
+// without progress. It never takes one at work.
 func (t *connTable) chooseVictim(at time.Duration) *conn {
 	var victim *conn
 	var mostConns int
 	var longestWait time.Duration
 	for c := range t.conns {
 		waited, isWaiting := c.waiting(at)
+		if c.lingering.Load() && waited >= leastEvictionAge {
+			return c
+		}
 		if !isWaiting || waited < t.evictionAge {
 			continue
 		}

@@ -25,6 +25,7 @@ func (c *conn) CloseWrite() error {
 	if err := half.CloseWrite(); err != nil {
 		return err
 	}
+	c.lingering.Store(true)
 	end := now() + lingerTime
 	_ = c.SetReadDeadline(processStart.Add(end)) // if it is closed, the read fails
 	for err := error(nil); err == nil; {
