@@ -7,7 +7,14 @@ MODEL_WORK := .model
 TRAINER := $(MODEL_WORK)/train
 ENCODER := sieve/internal/classifier/encoder.bin
 
-.PHONY: build run test lint fuzz bench dist check-install lists model build-trainer training-tools system-tools
+# These packages are tested under the race detector, and only there. modeltest runs the whole server.
+RACE_PACKAGES := $(addprefix ./internal/,app budget counter deliver encoderlimit lists llm outbox store web/limits web/modeltest)
+# internal/web is too slow for it, but for the tests in which things happen at once.
+RACE_WEB_TESTS := Hang|Concurrent|DoubleClick|Exactly|Flood|IntakeGoesOn|LLM|Tarpit|Trickle|WorksOnce
+# SQLite is translated C with its own locks, and would be many times slower.
+RACE := CGO_ENABLED=1 go test -count=1 -race -gcflags='modernc.org/...=-race=false -d=checkptr=0'
+
+.PHONY: build run test test-race lint fuzz bench dist check-install lists model build-trainer training-tools system-tools
 
 build: ## Build bin/formsieve. Needs only Go.
 	CGO_ENABLED=0 go build -o bin/formsieve ./cmd/formsieve
@@ -16,7 +23,12 @@ run: build ## Build and start the server.
 	bin/formsieve serve
 
 test: system-tools lint ## Install what is missing, then run the linters and every test.
-	go test -count=1 ./...
+	go test -count=1 $$(go list ./... | grep -vxF "$$(go list $(RACE_PACKAGES))")
+	$(MAKE) test-race
+
+test-race: system-tools ## Run the tests of concurrent code under the race detector. Needs a C compiler.
+	$(RACE) $(RACE_PACKAGES)
+	$(RACE) -run '$(RACE_WEB_TESTS)' ./internal/web
 
 lint: $(GOLANGCI) $(NPM_TOOLS) $(PYTHON_LINTERS)
 	$(GOLANGCI) run

@@ -13,6 +13,7 @@ missing=""
 has npm || missing="$missing nodejs npm"
 has chromium chromium-browser google-chrome || missing="$missing chromium"
 python3 -c "import ensurepip" 2>/dev/null || missing="$missing python3 python3-venv"
+has gcc cc || missing="$missing gcc libc6-dev" # only the race detector needs them
 has redis-server || missing="$missing redis-server"
 has initdb /usr/lib/postgresql/*/bin/initdb || missing="$missing postgresql"
 [ "$(uname -sm)" != "Linux x86_64" ] || has qemu-aarch64 qemu-aarch64-static || missing="$missing qemu-user"

@@ -94,6 +94,7 @@ type App struct {
 }
 
 // New sets up the installation if it is new: a signing key, a workspace and a form.
+// The form cache's goroutine stops when ctx ends.
 func New(ctx context.Context, c Config) (*App, error) {
 	now := c.Now()
 	seed := store.Seed{
@@ -114,6 +115,7 @@ func New(ctx context.Context, c Config) (*App, error) {
 	a.hashSlots = make(chan struct{}, hashesAtOnce)
 	a.encoder = encoderlimit.New(runtime.GOMAXPROCS(0), time.Now)
 	a.opinionClient = sync.OnceValue(c.Poster.NewClient)
+	context.AfterFunc(ctx, func() { a.forms.named.StopAllGoroutines() })
 	a.llmQueue = llm.NewQueue(c.Now)
 	var err error
 	if a.signingKey, a.IsNew, err = c.Store.SetUp(ctx, seed); err != nil {

@@ -32,11 +32,13 @@ func NeedRedis(t *testing.T) *Redis {
 
 // RunOnBothDatabases is a TestMain that runs a package's tests twice: with
 // *server nil, for SQLite, and then with a PostgreSQL server in it.
+// It fails if either run leaves a goroutine running.
 func RunOnBothDatabases(m *testing.M, server **Postgres) {
 	if code := m.Run(); code != 0 {
 		fmt.Println("These failures were on SQLite.")
 		os.Exit(code)
 	}
+	exitOnLeaks()
 	if FindTool(initdbPaths...) == "" && os.Getenv("CI") == "" {
 		fmt.Println("SKIP: PostgreSQL is not installed; `make test` installs it")
 		return
@@ -46,8 +48,11 @@ func RunOnBothDatabases(m *testing.M, server **Postgres) {
 		fmt.Println(err)
 		os.Exit(1)
 	}
-	defer (*server).Close()
-	if m.Run() != 0 {
+	code := m.Run()
+	(*server).Close()
+	if code != 0 {
 		fmt.Println("These failures were on PostgreSQL.")
+		os.Exit(code)
 	}
+	exitOnLeaks()
 }

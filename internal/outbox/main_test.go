@@ -1,0 +1,9 @@
+package outbox
+
+import (
+	"testing"
+
+	"github.com/formsieve/formsieve/internal/testkit"
+)
+
+func TestMain(m *testing.M) { testkit.RunAndFindLeaks(m) }
