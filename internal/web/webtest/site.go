@@ -3,8 +3,10 @@ package webtest
 
 import (
 	"context"
+	"errors"
 	"log/slog"
 	"net"
+	"sync"
 	"testing"
 
 	"github.com/formsieve/formsieve/internal/app"
@@ -26,6 +28,12 @@ type Site struct {
 	Log   *testkit.Output
 	// Stop begins the shutdown.
 	Stop func()
+
+	t            *testing.T
+	openBackends func() (*store.Store, sieve.Counters)
+	changes      []Change
+	// shutDown stops the server and closes its store.
+	shutDown func()
 }
 
 // Change adjusts the configuration before the start.
@@ -38,55 +46,76 @@ func check(t testing.TB, err error) {
 	}
 }
 
-func newBackends(t *testing.T, postgres *testkit.Postgres, clock *testkit.Clock) (*store.Store, sieve.Counters) {
+// newBackends makes an empty database, and returns how a starting process opens it.
+func newBackends(t *testing.T, postgres *testkit.Postgres, clock *testkit.Clock) func() (*store.Store, sieve.Counters) {
 	t.Helper()
 	if postgres == nil {
-		s, err := store.OpenSQLite(t.Context(), t.TempDir())
-		check(t, err)
-		return s, sieve.NewMemoryCounters(clock.Now)
+		dir := t.TempDir()
+		return func() (*store.Store, sieve.Counters) {
+			s, err := store.OpenSQLite(t.Context(), dir)
+			check(t, err)
+			return s, sieve.NewMemoryCounters(clock.Now)
+		}
 	}
 	counters, err := counter.NewRedis(testkit.NeedRedis(t).URL, clock.Now)
 	check(t, err)
 	t.Cleanup(func() { _ = counters.Close() })
 	url, err := postgres.NewDatabase()
 	check(t, err)
-	s, err := store.OpenPostgres(t.Context(), url)
-	check(t, err)
-	return s, counters
+	return func() (*store.Store, sieve.Counters) {
+		s, err := store.OpenPostgres(t.Context(), url)
+		check(t, err)
+		return s, counters
+	}
 }
 
 // Start runs on PostgreSQL and Redis, or with a nil postgres on SQLite.
 func Start(t *testing.T, postgres *testkit.Postgres, changes ...Change) *Site {
 	t.Helper()
-	s := &Site{Clock: testkit.NewClock(), Log: new(testkit.Output)}
+	s := &Site{Client: testkit.Client{T: t}, Clock: testkit.NewClock(), Log: new(testkit.Output), t: t, changes: changes}
+	s.openBackends = newBackends(t, postgres, s.Clock)
+	s.launch()
+	t.Cleanup(func() { s.shutDown() })
+	s.Key = s.NewKey(app.DefaultWorkspace, app.ScopeAdmin)
+	return s
+}
+
+// Restart stops the server and starts a new one on the same database, at a new URL.
+func (s *Site) Restart() {
+	s.t.Helper()
+	s.shutDown()
+	s.launch()
+}
+
+func (s *Site) launch() {
+	t := s.t
+	t.Helper()
 	listener, err := new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0")
 	check(t, err)
-	s.Client = testkit.Client{T: t, URL: "http://" + listener.Addr().String()}
+	s.URL = "http://" + listener.Addr().String()
 
 	appConfig := app.Config{BaseURL: s.URL, IPCeiling: 200, Metrics: metrics.New(), Now: s.Clock.Now, Log: slog.New(slog.NewJSONHandler(s.Log, nil))}
-	appConfig.Store, appConfig.Counters = newBackends(t, postgres, s.Clock)
+	appConfig.Store, appConfig.Counters = s.openBackends()
 	appConfig.Poster, appConfig.AutoReplyLimit = deliver.NewPoster(true), 500
 	appConfig.ConfirmationLimit = 10_000
 	webConfig := web.Config{BaseURL: s.URL, Demo: intake.DemoDirect}
 	check(t, webConfig.TrustedProxies.Add("127.0.0.1"))
-	for _, change := range changes {
+	for _, change := range s.changes {
 		change(&appConfig, &webConfig)
 	}
-	s.App, err = app.New(t.Context(), appConfig)
+	started, err := app.New(t.Context(), appConfig)
 	check(t, err)
-	s.Key = s.NewKey(app.DefaultWorkspace, app.ScopeAdmin)
+	s.App = started
 
 	ctx, stop := context.WithCancel(context.Background())
 	stopped := make(chan error)
-	go func() { stopped <- web.Serve(ctx, listener, s.App, webConfig) }()
+	go func() { stopped <- web.Serve(ctx, listener, started, webConfig) }()
 	s.Stop = stop
-	t.Cleanup(func() {
+	s.shutDown = sync.OnceFunc(func() {
 		testkit.CloseIdleConnections()
 		stop()
-		check(t, <-stopped)
-		check(t, appConfig.Store.Close())
+		check(t, errors.Join(<-stopped, appConfig.Store.Close()))
 	})
-	return s
 }
 
 // NewKey makes an API key.
