@@ -49,7 +49,10 @@ func TestABadQueryIsNoOutageAndAClosedStoreIsOne(t *testing.T) {
 	}
 	_ = s.Close()
 	if _, err := s.AddPost(post("a", Inbox, "x")); !IsOutage(err) {
-		t.Errorf("a closed store: %v", err)
+		t.Errorf("a write to a closed store: %v", err)
+	}
+	if _, err := s.Form(t.Context(), "f"); !IsOutage(err) {
+		t.Errorf("a read from a closed store: %v", err)
 	}
 }
 

@@ -37,6 +37,10 @@ func IsOutage(err error) bool {
 	if slices.ContainsFunc(outageErrors, func(outage error) bool { return errors.Is(err, outage) }) {
 		return true
 	}
+	// database/sql does not export this error.
+	if err != nil && strings.Contains(err.Error(), "sql: database is closed") {
+		return true
+	}
 	if _, ok := errors.AsType[*pgconn.ConnectError](err); ok {
 		return true
 	}
