@@ -65,7 +65,7 @@ func TestAKnownFormIsServedWhileItCannotBeReloaded(t *testing.T) {
 	// The cache keeps real time, and the log shows when a reload has failed.
 	testkit.Eventually(t, "a reload has failed", func() bool {
 		s.Token()
-		return s.Log.Count("the store failed") > 0
+		return s.Log.Count("database is closed") > 0
 	})
 	s.Do("GET", "/f/unseen/token", "").Expect(503)
 }
