@@ -25,7 +25,7 @@ import (
 )
 
 const (
-	defaultSequences = 2
+	defaultSequences = 3
 	sequenceLength   = 150
 	ownerEmail       = "owner@shop.example"
 )
