@@ -1,6 +1,7 @@
 package store
 
 import (
+	"database/sql"
 	"os"
 	"path/filepath"
 	"strings"
@@ -11,6 +12,13 @@ func TestNothingIsAcknowledgedOnceTheDatabaseFileIsGone(t *testing.T) {
 	cases := map[string]func(dir, file string) error{
 		"the folder is removed": func(dir, _ string) error { return os.RemoveAll(dir) },
 		"the log is removed":    func(_, file string) error { return os.Remove(file + "-wal") },
+		// Any new connection makes a log where there is none.
+		"the log is removed and made again": func(_, file string) error {
+			if err := os.Remove(file + "-wal"); err != nil {
+				return err
+			}
+			return os.WriteFile(file+"-wal", nil, 0o600)
+		},
 		"the file is replaced": func(dir, file string) error {
 			other := filepath.Join(dir, "other")
 			if err := Snapshot(t.Context(), dir, other); err != nil {
@@ -36,5 +44,18 @@ func TestNothingIsAcknowledgedOnceTheDatabaseFileIsGone(t *testing.T) {
 				t.Error("the store says that it is ready")
 			}
 		})
+	}
+}
+
+func TestConnectionsThatAllCloseAreNotTakenForAReplacedLog(t *testing.T) {
+	s := must(OpenSQLite(t.Context(), t.TempDir()))
+	defer s.Close()
+	must(s.AddPost(Submission{ID: "before", FormID: "f", Status: Inbox}))
+	for _, pool := range []*sql.DB{s.read.DB, s.read.intake, s.dialect.(*sqlite).log.db, s.write} {
+		pool.SetMaxIdleConns(0)
+		pool.SetMaxIdleConns(1)
+	}
+	if _, err := s.AddPost(Submission{ID: "after", FormID: "f", Status: Inbox}); err != nil {
+		t.Errorf("storing gave %v", err)
 	}
 }

@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"database/sql"
+	"errors"
 	"fmt"
 	"net/url"
 	"os"
@@ -22,6 +23,9 @@ type sqlite struct {
 	inserts map[*bulk]*sql.Stmt
 	kept    sync.Map // a query to its *sql.Stmt
 	log     checkpointer
+	// keeper is one idle connection. SQLite removes the log when its last connection
+	// closes, so with this one open, a log that differs is never SQLite's own doing.
+	keeper *sql.DB
 }
 
 // OpenSQLite opens the store in a data folder, creating and migrating it as
@@ -57,13 +61,21 @@ func OpenSQLite(ctx context.Context, dir string) (*Store, error) {
 	if d.log.db, err = openSQLiteFile(path, 1, "_pragma=synchronous(FULL)"); err != nil {
 		return nil, err
 	}
+	if d.keeper, err = openSQLiteFile(path, 1, "_pragma=query_only(ON)"); err != nil {
+		return nil, err
+	}
 	s := &Store{
 		read: pools{DB: read, intake: intakeRead}, write: write, intakeWrite: write, writeTurn: make(chan struct{}, 1),
 		owners: newOwnerLimits(), disk: newDisk(dir, intakeRead, write, &d.log), Now: time.Now,
-		dialect: d, dir: dir, fileTurn: make(chan struct{}, 1),
+		dialect: d, dir: dir, fileTurn: make(chan struct{}, 1), openFiles: map[string]os.FileInfo{},
 	}
-	s.file, _ = os.Stat(path) // if it is missing, migrating fails
-	err = s.migrate(ctx)
+	err = s.watchFile(path)
+	if err == nil {
+		err = s.migrate(ctx)
+	}
+	if err == nil {
+		err = s.watchLog(ctx, d.keeper, path+"-wal")
+	}
 	for _, b := range bulks {
 		if err == nil {
 			d.inserts[b], err = write.PrepareContext(ctx, b.query("VALUES ("+placeholders(1, strings.Count(b.columns, ",")+1)+")"))
@@ -168,4 +180,4 @@ func (k keeping) QueryContext(ctx context.Context, query string, args ...any) (*
 // scrub empties the log, which still has the pages as they were.
 func (d *sqlite) scrub(ctx context.Context, db *sql.DB) error { return d.log.empty(ctx, db) }
 
-func (d *sqlite) close() error { return d.log.close() }
+func (d *sqlite) close() error { return errors.Join(d.keeper.Close(), d.log.close()) }

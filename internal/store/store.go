@@ -38,8 +38,8 @@ type Store struct {
 	deletions atomic.Int64
 	// dir is the data folder, or "" on PostgreSQL.
 	dir string
-	// file is the database file that was opened, or nil on PostgreSQL.
-	file os.FileInfo
+	// openFiles are the database file and its log as they were opened, by path. PostgreSQL has none.
+	openFiles map[string]os.FileInfo
 
 	// Migration is set if opening upgraded an existing store.
 	Migration *Migration

@@ -65,7 +65,7 @@ func commitTogether(t *testing.T, s *Store, posts ...Submission) (added []bool, 
 	for i := range posts {
 		batch[i] = newJob(posts[i])
 	}
-	_ = s.writer.commit(t.Context(), batch)
+	s.writer.commit(t.Context(), batch)
 	for _, j := range batch {
 		errs, added = append(errs, <-j.done), append(added, j.added)
 	}

@@ -34,6 +34,7 @@ type job struct {
 
 	queued time.Time
 	added  bool
+	err    error
 	done   chan error
 }
 
@@ -87,7 +88,7 @@ func (w *writer) run() {
 		batch := w.gather(first, lastSize)
 		lastSize = len(batch)
 		ctx, cancel := context.WithDeadline(ForIntake(context.Background()), batch[len(batch)-1].queued.Add(commitDeadline))
-		w.health.record(w.commit(ctx, batch))
+		w.commit(ctx, batch)
 		cancel()
 	}
 }
@@ -119,9 +120,18 @@ func (w *writer) gather(first *job, lastSize int) []*job {
 	return batch
 }
 
-// commit answers every job, and returns an error if none could be stored. A
-// batch that fails is split in halves, so that one bad row fails alone.
-func (w *writer) commit(ctx context.Context, batch []*job) error {
+// commit stores a batch and answers every job. The health is recorded first,
+// so that [Store.Ready] never contradicts an answer that has been given.
+func (w *writer) commit(ctx context.Context, batch []*job) {
+	w.health.record(w.writeOrSplit(ctx, batch))
+	for _, j := range batch {
+		j.done <- j.err
+	}
+}
+
+// writeOrSplit sets each job's result, and returns an error if none could be stored.
+// A batch that fails is split in halves, so that one bad row fails alone.
+func (w *writer) writeOrSplit(ctx context.Context, batch []*job) error {
 	start := time.Now()
 	err := panics.Catch(func() error { return w.write(ctx, batch) })
 	if err == nil && w.store.OnCommit != nil {
@@ -129,13 +139,13 @@ func (w *writer) commit(ctx context.Context, batch []*job) error {
 	}
 	if err != nil && len(batch) > 1 && ctx.Err() == nil && !errors.Is(err, errNoTransaction) {
 		half := len(batch) / 2
-		if left, right := w.commit(ctx, batch[:half]), w.commit(ctx, batch[half:]); left != nil {
+		if left, right := w.writeOrSplit(ctx, batch[:half]), w.writeOrSplit(ctx, batch[half:]); left != nil {
 			return right
 		}
 		return nil
 	}
 	for _, j := range batch {
-		j.done <- err
+		j.err = err
 	}
 	return err
 }
