@@ -5,9 +5,7 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
-	"os"
 	"os/exec"
-	"os/user"
 	"path/filepath"
 	"strconv"
 	"strings"
@@ -41,13 +39,14 @@ func startCluster(maker string, makerArgs ...string) (*Postgres, error) {
 		return nil, err
 	}
 	p := &Postgres{d}
-	owner, err := unprivileged(d.dir)
+	asOwner, err := unprivileged(d.dir)
 	if err != nil {
 		return nil, err
 	}
 	command := func(program string, args ...string) *exec.Cmd {
 		cmd := exec.CommandContext(context.Background(), filepath.Join(filepath.Dir(initdb), program), args...)
-		cmd.Dir, cmd.SysProcAttr = d.dir, &syscall.SysProcAttr{Credential: owner}
+		cmd.Dir = d.dir
+		cmd.SysProcAttr = new(asOwner)
 		return cmd
 	}
 	output, err := command(maker, makerArgs...).CombinedOutput()
@@ -60,20 +59,6 @@ func startCluster(maker string, makerArgs ...string) (*Postgres, error) {
 	}
 	d.ready = func() error { return p.Exec("SELECT 1") }
 	return p, d.Start()
-}
-
-// unprivileged gives dir to nobody and returns that user, if this is root.
-func unprivileged(dir string) (credential *syscall.Credential, err error) {
-	if os.Geteuid() != 0 {
-		return credential, nil
-	}
-	nobody, err := user.Lookup("nobody")
-	if err != nil {
-		return nil, err
-	}
-	uid, _ := strconv.Atoi(nobody.Uid)
-	gid, _ := strconv.Atoi(nobody.Gid)
-	return &syscall.Credential{Uid: uint32(uid), Gid: uint32(gid)}, os.Chown(dir, uid, gid)
 }
 
 func (p *Postgres) url(database string) string {
