@@ -20,7 +20,7 @@ func TestAPersonCorrectsATypoOnTheErrorPage(t *testing.T) {
 	b.submit(200, "Thank you")
 	b.look("thanks")
 	contains(t, string(s.List("")[0].Data),
-		`{"your_name":"Renée","email":"renee@example.org","message":"Two shelves, \u003cb\u003eoak\u003c/b\u003e.\r\nBy Friday?","day":["mon","thu"]}`)
+		`{"your_name":"Renée","email":"renee@example.org","message":"Two shelves, <b>oak</b>.\r\nBy Friday?","day":["mon","thu"]}`)
 
 	s.Configure(`{"rate_limit":1}`)
 	b.do(chromedp.Navigate(site), chromedp.SendKeys("[name=message]", "One more thing"))
