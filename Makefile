@@ -12,7 +12,10 @@ RACE_PACKAGES := $(addprefix ./internal/,app budget counter deliver encoderlimit
 # internal/web is too slow for it, but for the tests in which things happen at once.
 RACE_WEB_TESTS := Hang|Concurrent|DoubleClick|Exactly|Flood|IntakeGoesOn|LLM|Tarpit|Trickle|WorksOnce
 # SQLite is translated C with its own locks, and would be many times slower.
-RACE := CGO_ENABLED=1 go test -count=1 -race -gcflags='modernc.org/...=-race=false -d=checkptr=0'
+# Its driver must stay instrumented: it has a copy of sync.Map's generic code, which the linker
+# may give to every package, and an uninstrumented copy makes safe uses look like races.
+RACE := CGO_ENABLED=1 go test -count=1 -race -gcflags='modernc.org/...=-race=false -d=checkptr=0' \
+	-gcflags='modernc.org/sqlite=-d=checkptr=0' -gcflags='modernc.org/sqlite/vtab=-d=checkptr=0'
 
 .PHONY: build run test test-race lint fuzz bench dist check-install lists model build-trainer training-tools system-tools
 
