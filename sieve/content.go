@@ -60,7 +60,7 @@ func (p *post) parseContent() {
 func (p *post) classify() {
 	c := &p.content
 	c.guard(func() {
-		c.judgement = classifier.Judge(c.message)
+		c.judgement = p.options.Model.classifier().Judge(c.message)
 		switch {
 		case c.judgement.IsEmpty():
 		case p.known.Reading != nil:

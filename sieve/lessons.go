@@ -56,7 +56,7 @@ func (e *Engine) Vector(s Submission) []byte {
 	defer c.release()
 	c.guard(func() {
 		if c.message.HasMeaning() {
-			c.judgement = classifier.Judge(c.message)
+			c.judgement = e.options.Model.classifier().Judge(c.message)
 			e.options.Model.classifier().Read(&c.judgement)
 		}
 	})

@@ -26,7 +26,7 @@ class Expert:
 
 
 EXPERTS = {
-    "bots": Expert(index=0, heads=[PITCH_HEAD, BOT_HEAD], weight=0.5, held=0.001, flagged=0.005),
+    "bots": Expert(index=0, heads=[PITCH_HEAD, BOT_HEAD], weight=0.35, held=0.0015, flagged=0.005),
     "pitches": Expert(index=1, heads=[PITCH_HEAD], weight=0.6, held=0.0015, flagged=0.012),
 }
 # These real messages set no threshold. The first four sets are one-line commands, which
@@ -37,8 +37,13 @@ UNTYPICAL = {
     "staticman_mit:ChrisRisner/chrisrisner.github.io",
     "staticman_mit:hendrixjoseph/hendrixjoseph.github.io",
 }  # fmt: skip
+# A source counts as at most this many times the share. A fold's model can lack a whole
+# genre, such as mail, which the final model has, and that must not set the threshold.
+WORST_SOURCE = 8
 # As in Go, a few words with no link can be flagged but not held.
 SHORT_STRENGTH = 0.8
+
+ALONE = "_alone"
 
 Blend = dict[str, float]
 
@@ -46,7 +51,7 @@ Blend = dict[str, float]
 class LeftOut:
     """Rows, each with the outputs of the encoder that did not train on it."""
 
-    def __init__(self, rows: Sequence[Row], outputs: Tensor):
+    def __init__(self, rows: Sequence[Row], outputs: Tensor) -> None:
         self.rows = rows
         self.outputs = outputs
         self.linear = torch.tensor([row.strengths for row in rows])
@@ -62,29 +67,20 @@ class LeftOut:
         ]
 
     def choose_blends(self) -> dict[str, Blend]:
-        """Return each expert's blend, which gives 0 where it flags and 1 where it holds."""
+        """Return each expert's blends, with the encoder and alone.
+
+        A blend gives 0 where it flags and 1 where it holds.
+        """
         blends = {}
         for name, expert in EXPERTS.items():
-            score = self.linear[:, expert.index] + expert.weight * self._logit(expert)
-            flag = self._threshold(score, expert.flagged)
-            hold = self._threshold(score.masked_fill(self.too_short, -torch.inf), expert.held)
-            span = hold - flag
-            blend = {"linear": 1 / span, "encoder": expert.weight / span, "bias": -flag / span}
-            blends[name] = {key: round(value, 4) for key, value in blend.items()}
+            blends[name] = self._choose_blend(expert, expert.weight)
+            blends[name + ALONE] = self._choose_blend(expert, 0)
         return blends
 
     def report(self, blends: dict[str, Blend]) -> str:
         """Return a table of how each source fares, blended and with the linear experts alone."""
-        blended = torch.stack(
-            [
-                blends[name]["linear"] * self.linear[:, expert.index]
-                + blends[name]["encoder"] * self._logit(expert)
-                + blends[name]["bias"]
-                for name, expert in EXPERTS.items()
-            ],
-            dim=1,
-        )
-        columns = [self._reaches(s, level) for s in (blended, self.linear) for level in (0, 1)]
+        strengths = [self._strengths(blends, suffix) for suffix in ("", ALONE)]
+        columns = [self._reaches(s, level) for s in strengths for level in (0, 1)]
         lines = [f"{'left out':40}  rows flagged    held  linear alone"]
 
         def add(name: str, rows: int, groups: Sequence[list[int]]) -> None:
@@ -99,16 +95,31 @@ class LeftOut:
         lines += self._classes("kind", KINDS, KIND_HEADS, [row.kind for row in self.rows])
         return "\n".join(lines)
 
+    def _choose_blend(self, expert: Expert, weight: float) -> Blend:
+        score = self.linear[:, expert.index] + weight * self._logit(expert)
+        flag = self._threshold(score, expert.flagged)
+        hold = self._threshold(score.masked_fill(self.too_short, -torch.inf), expert.held)
+        span = hold - flag
+        blend = {"linear": 1 / span, "encoder": weight / span, "bias": -flag / span}
+        return {key: round(value, 4) for key, value in blend.items()}
+
+    def _strengths(self, blends: dict[str, Blend], suffix: str) -> Tensor:
+        columns = []
+        for name, expert in EXPERTS.items():
+            blend = blends[name + suffix]
+            linear = blend["linear"] * self.linear[:, expert.index]
+            columns.append(linear + blend["encoder"] * self._logit(expert) + blend["bias"])
+        return torch.stack(columns, dim=1)
+
     def _logit(self, expert: Expert) -> Tensor:
         return self.outputs[:, expert.heads].logsumexp(1)
 
     def _threshold(self, score: Tensor, share: float) -> float:
-        """Return the score that a share of real messages exceed, with each source weighing one."""
-        values = torch.cat([score[indexes] for indexes in self.typical])
-        weights = torch.cat([torch.full((len(i),), 1 / len(i)) for i in self.typical])
-        order = values.argsort(descending=True)
-        exceeding = weights[order].cumsum(0) / len(self.typical)
-        return values[order][int((exceeding <= share).sum())].item()
+        """Return the lowest score that only a share of real messages exceed."""
+        candidates = torch.arange(-5, 10, 0.01)
+        shares = [(score[i, None] > candidates).float().mean(0) for i in self.typical]
+        mean = torch.stack(shares).clamp(max=WORST_SOURCE * share).mean(0)
+        return candidates[int((mean > share).sum())].item()
 
     def _reaches(self, strengths: Tensor, level: float) -> Tensor:
         strongest = strengths.max(1).values

@@ -26,7 +26,7 @@ BATCH_TOKENS = 2048
 class Network(nn.Module):
     """An encoder whose mean state feeds the heads and the vector of meaning."""
 
-    def __init__(self, vocabulary: Vocabulary):
+    def __init__(self, vocabulary: Vocabulary) -> None:
         super().__init__()
         self.vocabulary = vocabulary
         self.encoder = AutoModel.from_pretrained(

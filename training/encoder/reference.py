@@ -77,7 +77,7 @@ class Output:
 class Model:
     """The content of a model file."""
 
-    def __init__(self, path: str | Path):
+    def __init__(self, path: str | Path) -> None:
         data, settings = compress.split(Path(path).read_bytes())
         _, version, model_id, *dimensions, epsilon = compress.HEADER.unpack_from(data)
         if version != compress.VERSION:
@@ -137,7 +137,7 @@ class Model:
 class _Sections:
     """Reads a file's sections in turn."""
 
-    def __init__(self, data: bytes, epsilon: float):
+    def __init__(self, data: bytes, epsilon: float) -> None:
         self._data = data
         self._epsilon = epsilon
         self._offset = compress.ALIGNMENT

@@ -38,7 +38,7 @@ MAX_FILE_BYTES = 30_000_000
 class Run:
     """One run of training, on the files that Go's `train` wrote to a work folder."""
 
-    def __init__(self, work: Path):
+    def __init__(self, work: Path) -> None:
         self.work = work
         self.rows = rows.read(work / "rows.jsonl")
 

@@ -28,7 +28,9 @@ class Vocabulary:
     eos = 2
     unk = 3
 
-    def __init__(self, pieces: Sequence[str], costs: Sequence[int], base_ids: Sequence[int]):
+    def __init__(
+        self, pieces: Sequence[str], costs: Sequence[int], base_ids: Sequence[int]
+    ) -> None:
         if tuple(pieces[: len(SPECIALS)]) != SPECIALS:
             raise ValueError(f"a vocabulary must start with {SPECIALS}")
         if not len(pieces) == len(costs) == len(base_ids):

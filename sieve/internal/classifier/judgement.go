@@ -7,7 +7,7 @@ import (
 	"github.com/formsieve/formsieve/sieve/internal/message"
 )
 
-// Judgement is what the classifier makes of one message. [Judge] starts it with
+// Judgement is what the classifier makes of one message. [Model.Judge] starts it with
 // the linear experts, which are cheap, and [Model.Read] adds the encoder.
 type Judgement struct {
 	// Category says what the message is about, if it is real.
@@ -17,6 +17,7 @@ type Judgement struct {
 	// Vector is nil unless the encoder has read the message just now, and it can be matched by meaning.
 	Vector Vector
 
+	settings  *settings
 	message   *message.Message
 	features  message.Features
 	strengths linear.Strengths
@@ -35,14 +36,14 @@ type Reading struct {
 }
 
 // The range of the linear strength in which the encoder changes many verdicts.
-const doubtFrom, doubtTo = -1.5, 3.0
+const doubtFrom, doubtTo = -1.0, 3.0
 
 // shortStrength flags a message that is too short to hold.
 const shortStrength = 0.8
 
 // Judge asks the linear experts. The result is valid until the message is released.
-func Judge(m *message.Message) Judgement {
-	j := Judgement{message: m, features: m.Features()}
+func (m *Model) Judge(msg *message.Message) Judgement {
+	j := Judgement{settings: &m.settings, message: msg, features: msg.Features()}
 	j.strengths = linear.Embedded().Judge(j.features)
 	j.Category, j.kind = linear.Embedded().Label(j.features)
 	return j
@@ -84,6 +85,9 @@ func (j *Judgement) strongest() (linear.Expert, float64) {
 	if j.Reading != nil {
 		bots += j.Reading.Bots
 		pitches += j.Reading.Pitches
+	} else {
+		bots = j.settings.BotsAlone.of(bots, 0)
+		pitches = j.settings.PitchesAlone.of(pitches, 0)
 	}
 	bots += j.websiteEvidence(bots)
 	if bots > pitches {

@@ -35,6 +35,9 @@ type Model struct {
 type settings struct {
 	Bots    blend `json:"bots"`
 	Pitches blend `json:"pitches"`
+	// These two are for a message that the encoder has not read.
+	BotsAlone    blend `json:"bots_alone"`
+	PitchesAlone blend `json:"pitches_alone"`
 	// Chance is the similarity to one lesson that unrelated messages reach. It grows
 	// by ChanceGrowth with the logarithm of the number of lessons. From Same on, two
 	// messages say the same.
@@ -50,6 +53,10 @@ type blend struct {
 	Linear  float64 `json:"linear"`
 	Encoder float64 `json:"encoder"`
 	Bias    float64 `json:"bias"`
+}
+
+func (b blend) of(strength, logit float64) float64 {
+	return b.Linear*strength + b.Encoder*logit + b.Bias
 }
 
 // The places of the encoder's outputs.
@@ -71,7 +78,7 @@ func Load(file []byte) (*Model, error) {
 	if err := json.Unmarshal(loaded.Settings(), &m.settings); err != nil {
 		return nil, fmt.Errorf("the model's settings cannot be read: %w", err)
 	}
-	if s := m.settings; s.Bots.Encoder <= 0 || s.Pitches.Encoder <= 0 || s.Same <= s.Chance {
+	if s := m.settings; min(s.Bots.Encoder, s.Pitches.Encoder, s.BotsAlone.Linear, s.PitchesAlone.Linear) <= 0 || s.Same <= s.Chance {
 		return nil, errors.New("the model has no usable thresholds; make it with `make model`")
 	}
 	if got := len(loaded.Run(nil).Heads); got != heads {

@@ -49,7 +49,7 @@ func window(tokens []encoder.Token, size int) []encoder.Token {
 // change returns what must be added to an expert's strength to give the blended
 // one. It is rounded, so that the stored evidence gives the same score again.
 func (b blend) change(strength float64, logit float32) float64 {
-	blended := b.Linear*strength + b.Encoder*float64(logit) + b.Bias
+	blended := b.of(strength, float64(logit))
 	if math.IsNaN(blended) || math.IsInf(blended, 0) {
 		return 0 // only a broken model file gives this, and JSON could not hold it
 	}

@@ -79,8 +79,8 @@ func (c Calibration) Spread(n int) float64 { return 1 / math.Sqrt(float64(n)+flo
 // LabelCalibration is that of each category or kind against the others.
 var LabelCalibration = Calibration{Caution: 15}
 
-// Strengths has each expert's result: 0 where it would flag a message if it
-// decided alone, and 1 where it would hold it.
+// Strengths has each expert's result: about 0 for a doubtful message, and about 1
+// for spam. The thresholds themselves are in the encoder's file.
 type Strengths [Experts]float64
 
 // Judge returns the strength of each expert.
