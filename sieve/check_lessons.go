@@ -25,9 +25,9 @@ func (p *post) compareWithLessons() {
 	k := &p.known
 	terms := p.content.message.Terms(p.inbox())
 	termsByField := p.content.message.TermsByField()
-	meanings := make([]*classifier.Meanings, len(lessons.parts))
-	for i, part := range lessons.parts {
-		meanings[i] = &part.meanings
+	var meanings []*classifier.Meanings
+	for part := lessons.newest; part != nil; part = part.older {
+		meanings = append(meanings, &part.meanings)
 		spam, ham := part.words.Nearest(terms, termsByField)
 		k.SpamLikeness = max(k.SpamLikeness, rounded(spam))
 		k.HamLikeness = max(k.HamLikeness, rounded(ham))

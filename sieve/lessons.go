@@ -91,11 +91,13 @@ func (l Lesson) split() (bands, terms []byte) {
 // Lessons is what a set of lessons teaches. It depends on nothing but the set,
 // so leaving a lesson out undoes it exactly. It is safe for concurrent use.
 type Lessons struct {
-	// A message is as near to the set as to its nearest lesson, so it does not matter how the parts divide it.
-	parts []*lessonPart
+	// newest links to the older parts. A message is as near to the set as to its
+	// nearest lesson, so it does not matter how the parts divide it.
+	newest *lessonPart
 }
 
 type lessonPart struct {
+	older    *lessonPart
 	words    *likeness.Index
 	meanings classifier.Meanings
 	// recent is nil in the part that [NewLessons] made, and otherwise has the part's lessons.
@@ -104,7 +106,7 @@ type lessonPart struct {
 
 // NewLessons takes the first 65,535 lessons.
 func NewLessons(lessons []Lesson) *Lessons {
-	return &Lessons{parts: []*lessonPart{newLessonPart(lessons[:min(len(lessons), likeness.MaxExamples)])}}
+	return &Lessons{newest: newLessonPart(lessons[:min(len(lessons), likeness.MaxExamples)])}
 }
 
 // With returns the set with one more lesson, in a time that does not grow with
@@ -112,19 +114,20 @@ func NewLessons(lessons []Lesson) *Lessons {
 // [NewLessons] gives the same set in a form that is quicker to search.
 func (l *Lessons) With(lesson Lesson) *Lessons {
 	const maxRecent = 32
-	var parts []*lessonPart
+	var older *lessonPart
 	if l != nil {
-		parts = l.parts
+		older = l.newest
 	}
 	var recent []Lesson
-	if last := len(parts) - 1; last >= 0 && parts[last].recent != nil && len(parts[last].recent) < maxRecent {
-		recent = parts[last].recent
-		parts = parts[:last]
+	if older != nil && older.recent != nil && len(older.recent) < maxRecent {
+		recent = older.recent
+		older = older.older
 	}
 	recent = append(slices.Clip(recent), lesson)
 	part := newLessonPart(recent)
 	part.recent = recent
-	return &Lessons{parts: append(slices.Clip(parts), part)}
+	part.older = older
+	return &Lessons{newest: part}
 }
 
 func newLessonPart(lessons []Lesson) *lessonPart {
