@@ -52,7 +52,8 @@ func (p *post) randomFields() []namedField {
 	for _, f := range p.text {
 		f.Value = strings.TrimSpace(f.Value)
 		isRepeat := func(other namedField) bool {
-			return other.Value == f.Value && !(isPersonal(f) && isPersonal(other) && isName(f) != isName(other))
+			areNameAndMessage := isPersonal(f) && isPersonal(other) && isName(f) != isName(other)
+			return other.Value == f.Value && !areNameAndMessage
 		}
 		switch {
 		case namesCode(f.words) || slices.ContainsFunc(random, isRepeat):

@@ -198,7 +198,7 @@ func (m *multipartReader) copyFile(to io.Writer, content io.Reader) error {
 // keepFileBytes hashes and spools part of a file, unless the body is not going to be stored.
 func (m *multipartReader) keepFileBytes(p []byte) (int, error) {
 	if m.options.Refused || m.overLimit != nil || m.spoolErr != nil {
-		return len(p), nil
+		return len(p), nil //nolint:nilerr // those errors are reported once the text fields have been read
 	}
 	_, _ = m.digest.Write(p) // a hash cannot fail
 	if m.options.Spool != nil {

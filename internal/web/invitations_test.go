@@ -17,9 +17,9 @@ const (
 	colleague       = "ines@shop.example"
 )
 
-// invite returns the link that the inviter sees, and the one in the mail.
-func (o *office) invite(by testkit.User, email string) (shown, mailed string) {
-	shown = by.Press(invitationsPath, "email", email).Expect(200).Find(joinLink)
+// invite invites the colleague. It returns the link that the inviter sees, and the one in the mail.
+func (o *office) invite(by testkit.User) (shown, mailed string) {
+	shown = by.Press(invitationsPath, "email", colleague).Expect(200).Find(joinLink)
 	return shown, regexp.MustCompile(joinLink).FindString(o.oneMail("invitation").Text)
 }
 
@@ -28,12 +28,12 @@ func TestAnUnprovenAccountGivesWayToTheAddressOwner(t *testing.T) {
 	owner := o.owner()
 	o.newTenant(t, "other")
 	stranger := o.NewUser("other", "stranger@other.example")
-	shown, _ := o.invite(stranger, colleague)
+	shown, _ := o.invite(stranger)
 	impostor := o.Entered(o.Do("POST", shown+"_0123", credentials("", testkit.Password)))
 	stranger.Open("/dashboard/workspace").Expect(200, "Address not proven")
 
 	const ownPassword = "her own three words"
-	shown, mailed := o.invite(owner, colleague)
+	shown, mailed := o.invite(owner)
 	o.Do("POST", shown, credentials("", ownPassword)).Expect(422, "Already has an account")
 	o.Do("GET", mailed, "").Expect(200, "finishing removes that account")
 	joined := o.Entered(o.Do("POST", mailed, credentials("", ownPassword)))
@@ -42,14 +42,14 @@ func TestAnUnprovenAccountGivesWayToTheAddressOwner(t *testing.T) {
 	impostor.Open("/dashboard/workspace").Expect(303)
 	o.Do("POST", "/login", credentials(colleague, testkit.Password)).Expect(401)
 
-	_, mailed = o.invite(stranger, colleague)
+	_, mailed = o.invite(stranger)
 	o.Do("POST", mailed, credentials("", testkit.Password)).Expect(422, "Already has an account")
 }
 
 func TestNoInvitationLetsARemovedMemberBackIn(t *testing.T) {
 	o := newOffice(t)
 	owner := o.owner()
-	earlier, _ := o.invite(owner, colleague)
+	earlier, _ := o.invite(owner)
 	o.NewUser(app.DefaultWorkspace, colleague)
 	o.Do("GET", earlier, "").Expect(404)
 	owner.Press(invitationsPath, "email", "Ines@shop.example").Expect(422, "already a member")
