@@ -25,18 +25,32 @@ func (p *post) compareWithLessons() {
 	k := &p.known
 	terms := p.content.message.Terms(p.inbox())
 	termsByField := p.content.message.TermsByField()
+	byMeaning := p.options.Model.classifier().Compare(p.content.judgement.Vector)
 	var meanings []*classifier.Meanings
 	for part := lessons.newest; part != nil; part = part.older {
 		meanings = append(meanings, &part.meanings)
-		spam, ham := part.words.Nearest(terms, termsByField)
+		spam, ham := part.words.Nearest(terms, termsByField, func(lesson int, likeness float64) float64 {
+			if nearness, ok := byMeaning.To(&part.meanings, lesson); ok {
+				return limitByMeaning(likeness, nearness)
+			}
+			return likeness
+		})
 		k.SpamLikeness = max(k.SpamLikeness, rounded(spam))
 		k.HamLikeness = max(k.HamLikeness, rounded(ham))
 	}
-	if vector := p.content.judgement.Vector; vector != nil {
-		spam, ham := p.options.Model.classifier().Nearest(vector, meanings)
-		k.SpamMeaning = rounded(spam)
-		k.HamMeaning = rounded(ham)
+	spam, ham := byMeaning.Nearest(meanings)
+	k.SpamMeaning = rounded(spam)
+	k.HamMeaning = rounded(ham)
+}
+
+// limitByMeaning lets shared words count for little more than the meaning does,
+// since a customer uses many of the words of a pitch for the same thing.
+func limitByMeaning(likeness, nearness float64) float64 {
+	const verbatimLikeness, lead = 0.65, 0.15
+	if likeness >= verbatimLikeness {
+		return likeness
 	}
+	return min(likeness, chanceLikeness+(nearness+lead)*(copyLikeness-chanceLikeness))
 }
 
 func rounded(value float64) float64 { return math.Round(1000*value) / 1000 }

@@ -13,13 +13,10 @@ from encoder.network import BOT_HEAD, PITCH_HEAD, Network
 
 log = logging.getLogger(__name__)
 
-TOPIC_WIDTH = 128
-# The share of the similarity that comes from the topic. The rest comes from the intent.
-TOPIC_SHARE = 0.3
 # What is taken off the similarity of two messages if only one reads like spam.
 MISMATCH = 0.3
 # Of the messages on a marked one's very topic, this share may count as the same message.
-NEIGHBOURS_SAME = 0.03
+NEIGHBOURS_SAME = 0.05
 # Of real messages on any topic, this share may be pulled at all, however many marks there are.
 STRANGERS_PULLED = 0.02
 
@@ -37,21 +34,10 @@ class Projection:
 
 
 @torch.no_grad()
-def project(network: Network, means: Tensor, topic_share: float = TOPIC_SHARE) -> Projection:
-    """Join the main axes of the topic with the intent. `means` are of typical messages."""
-    topics = network.topic(means)
-    _, _, axes = torch.linalg.svd(topics - topics.mean(0), full_matrices=False)
-    parts = [
-        (axes[:TOPIC_WIDTH] @ network.topic.weight, topic_share),
-        (network.intent.weight, 1 - topic_share),
-    ]
-    centre = means.mean(0)
-    weights = []
-    for weight, share in parts:
-        typical_length = ((means - centre) @ weight.T).norm(dim=1).mean()
-        weights.append(weight * share**0.5 / typical_length)
-    joined = torch.cat(weights)
-    return Projection(joined, -joined @ centre)
+def project(network: Network, means: Tensor) -> Projection:
+    """Centre the network's vector on `means`, which are of typical messages."""
+    weight = network.intent.weight.detach()
+    return Projection(weight, -weight @ means.mean(0))
 
 
 @torch.no_grad()

@@ -44,8 +44,8 @@ class Network(nn.Module):
         )
         width = self.encoder.config.hidden_size
         self.heads = nn.Linear(width, CATEGORY_HEADS.stop)
-        # `topic` learns the teacher's vectors, and `intent` learns to tell a rewording from
-        # another message on the same topic. Lessons are matched by both.
+        # `intent` learns to tell a rewording from another message on the same topic, and
+        # lessons are matched by it. `topic` learns the teacher's vectors, only in training.
         self.topic = nn.Linear(width, width)
         self.intent = nn.Linear(width, INTENT_WIDTH)
         nn.init.zeros_(self.heads.weight)

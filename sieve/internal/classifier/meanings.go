@@ -6,7 +6,7 @@ import (
 	"github.com/formsieve/formsieve/sieve/internal/encoder/kernel"
 )
 
-// Meanings holds the vectors of lessons. The order in which they were added makes no difference.
+// Meanings holds the vectors of lessons.
 type Meanings struct {
 	examples []meaning
 }
@@ -20,6 +20,9 @@ type meaning struct {
 }
 
 func newMeaning(v Vector, isSpam bool) meaning {
+	if len(v) <= headerSize {
+		return meaning{}
+	}
 	values := make([]int8, len(v)-headerSize)
 	for i, b := range v[headerSize:] {
 		values[i] = int8(b)
@@ -28,39 +31,62 @@ func newMeaning(v Vector, isSpam bool) meaning {
 	return meaning{header: append(Vector(nil), v[:headerSize+1]...), values: values, length: max(length, 1), isSpam: isSpam}
 }
 
-// Add takes a lesson's vector, and ignores one that it cannot read.
+// Add takes the next lesson's vector. One that is missing or cannot be read matches nothing.
 func (ms *Meanings) Add(v Vector, isSpam bool) {
-	if len(v) > headerSize {
-		ms.examples = append(ms.examples, newMeaning(v, isSpam))
-	}
+	ms.examples = append(ms.examples, newMeaning(v, isSpam))
 }
 
-// Nearest returns how near a message is to the nearest spam and to the nearest
-// real message: 0 as near as unrelated messages come, and from 1 on the same in
-// other words. Vectors of another model are skipped.
-func (m *Model) Nearest(v Vector, parts []*Meanings) (spam, ham float64) {
-	if len(v) <= headerSize {
+// Comparison compares one message with lessons. Its results are 0 as near as
+// unrelated messages come, and from 1 on the same in other words.
+type Comparison struct {
+	model *Model
+	own   meaning
+}
+
+// Compare starts the comparison of a message. With a nil vector, it matches nothing.
+func (m *Model) Compare(v Vector) Comparison {
+	return Comparison{model: m, own: newMeaning(v, false)}
+}
+
+// Nearest returns how near the message is to the nearest spam and to the nearest real message.
+func (c *Comparison) Nearest(parts []*Meanings) (spam, ham float64) {
+	if c.own.values == nil {
 		return 0, 0
 	}
-	own := newMeaning(v, false)
 	var nearestSpam, nearestHam nearest
 	for _, part := range parts {
 		for i := range part.examples {
 			lesson := &part.examples[i]
-			if !lesson.header.isComparable(own.header) || len(lesson.values) != len(own.values) {
-				continue
-			}
-			cosine := float64(kernel.DotInt8(own.values, lesson.values)) / (own.length * lesson.length)
-			// A customer writes on the topic of a marked pitch, and a seller on that of a released enquiry.
-			moreLikeSpam := m.settings.Mismatch * (v.spamChance() - lesson.header.spamChance())
-			if lesson.isSpam {
-				nearestSpam.add(cosine + min(moreLikeSpam, 0))
-			} else {
-				nearestHam.add(cosine - max(moreLikeSpam, 0))
+			similarity, ok := c.similarity(lesson)
+			switch {
+			case ok && lesson.isSpam:
+				nearestSpam.add(similarity)
+			case ok:
+				nearestHam.add(similarity)
 			}
 		}
 	}
-	return m.nearness(nearestSpam), m.nearness(nearestHam)
+	return c.model.nearness(nearestSpam), c.model.nearness(nearestHam)
+}
+
+// To returns how near the message is to one lesson, or false if their vectors cannot be compared.
+func (c *Comparison) To(lessons *Meanings, index int) (nearness float64, ok bool) {
+	similarity, ok := c.similarity(&lessons.examples[index])
+	return c.model.nearness(nearest{similarity: similarity, lessons: 1}), ok
+}
+
+func (c *Comparison) similarity(lesson *meaning) (float64, bool) {
+	own := &c.own
+	if !lesson.header.isComparable(own.header) || len(lesson.values) != len(own.values) {
+		return 0, false
+	}
+	cosine := float64(kernel.DotInt8(own.values, lesson.values)) / (own.length * lesson.length)
+	// A customer writes on the topic of a marked pitch, and a seller on that of a released enquiry.
+	mismatch := own.header.spamChance() - lesson.header.spamChance()
+	if lesson.isSpam {
+		mismatch = -mismatch
+	}
+	return cosine - c.model.settings.Mismatch*max(mismatch, 0), true
 }
 
 // nearest is the greatest similarity among so many lessons.

@@ -66,8 +66,8 @@ const doubt = 500
 
 // Nearest returns the likeness, from 0 to 1, of the nearest spam and of the
 // nearest ham. It is the cosine of their terms, weighted by rarity, and no more
-// than the share that the example has of any one of the fields.
-func (x *Index) Nearest(terms []uint32, fields [][]uint32) (spam, ham float64) {
+// than the share that the example has of any one of the fields. limit may lower an example's likeness.
+func (x *Index) Nearest(terms []uint32, fields [][]uint32, limit func(example int, likeness float64) float64) (spam, ham float64) {
 	scratch, _ := x.scratch.Get().(*[]int)
 	defer x.scratch.Put(scratch)
 	shared := *scratch
@@ -86,7 +86,9 @@ func (x *Index) Nearest(terms []uint32, fields [][]uint32) (spam, ham float64) {
 				likeness = min(likeness, x.share(i, field))
 			}
 		}
-		*best = max(*best, likeness)
+		if likeness > *best {
+			*best = max(*best, limit(i, likeness))
+		}
 	}
 	return spam, ham
 }
