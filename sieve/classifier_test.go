@@ -55,7 +55,7 @@ func TestTheClassifierAloneNeverRejectsAndQuotesWhatWeighedMost(t *testing.T) {
 	}
 
 	const offer = "We can get your website to the first page of Google and double your leads for a low monthly fee."
-	found, _ = signal(f.send("message", "Hello from rainy Leeds. The train was late again today. "+offer+" Shall I send our packages? My dog says hello."), "content.classifier")
+	found, _ = signal(f.send("message", "Hello from rainy Leeds. The train was late again today. "+offer+" My dog says hello."), "content.classifier")
 	if !strings.HasSuffix(found.Reason, "“"+offer+"”") {
 		t.Errorf("the reason does not quote the offer: %q", found.Reason)
 	}

@@ -2,6 +2,7 @@ package classifier
 
 import (
 	"math"
+	"slices"
 
 	"github.com/formsieve/formsieve/sieve/internal/linear"
 )
@@ -11,8 +12,9 @@ import (
 func (j *Judgement) Explain() (sentence string, traits []string) {
 	expert, _ := j.strongest()
 	traits = linear.Embedded().Traits(j.features, expert)
-	if expert == linear.Bots && j.message.HasWebsite() && j.message.HasKeywordName() {
-		traits = append(traits, "keywords as the name of a website")
+	bots, _ := j.blended()
+	if sign, _ := j.senderSign(bots); expert == linear.Bots && sign != "" && !slices.Contains(traits, sign) {
+		traits = append(traits, sign)
 	}
 	index := 0
 	if j.Reading != nil {

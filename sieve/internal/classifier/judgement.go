@@ -80,8 +80,9 @@ func (j *Judgement) Kind() string {
 	return j.kind
 }
 
-func (j *Judgement) strongest() (linear.Expert, float64) {
-	bots, pitches := j.strengths[linear.Bots], j.strengths[linear.Pitches]
+// blended returns each expert's strength, with the encoder's part if there is one.
+func (j *Judgement) blended() (bots, pitches float64) {
+	bots, pitches = j.strengths[linear.Bots], j.strengths[linear.Pitches]
 	if j.Reading != nil {
 		bots += j.Reading.Bots
 		pitches += j.Reading.Pitches
@@ -89,26 +90,15 @@ func (j *Judgement) strongest() (linear.Expert, float64) {
 		bots = j.settings.BotsAlone.of(bots, 0)
 		pitches = j.settings.PitchesAlone.of(pitches, 0)
 	}
-	bots += j.websiteEvidence(bots)
+	return bots, pitches
+}
+
+func (j *Judgement) strongest() (linear.Expert, float64) {
+	bots, pitches := j.blended()
+	_, added := j.senderSign(bots)
+	bots += added
 	if bots > pitches {
 		return linear.Bots, bots
 	}
 	return linear.Pitches, pitches
-}
-
-// websiteEvidence returns what a website field adds to the strength of automated
-// spam. Comment spam is sent for that link, and puts its keywords where the name
-// goes. Customers fill the field too, so it only tips a text that leans already.
-func (j *Judgement) websiteEvidence(strength float64) float64 {
-	const websiteFrom, websiteStrength = 0, 0.5
-	const keywordsFrom, keywordsStrength = -1, 2.0
-	switch {
-	case !j.message.HasWebsite():
-		return 0
-	case strength > keywordsFrom && j.message.HasKeywordName():
-		return keywordsStrength
-	case strength > websiteFrom:
-		return websiteStrength
-	}
-	return 0
 }

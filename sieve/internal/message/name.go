@@ -49,10 +49,10 @@ var toolFirstNames = strings.Fields(`James Robert Michael William David Richard 
 // nameEnding matches what makes a real name of one, as in Robertson and Josephine.
 var nameEnding = regexp.MustCompile(`^s?(?:s[oe]n|ton|ine|ina|[eia]?[lt]{1,2}[ae]|ann?[ae]?|ian[ae]?|ovi[cč]h?|ov[ae]?|ski|sky|ito|ita|inho|oni|ini|ides|akis|yan|ius|ous|ique|ald)$`)
 
-// echoesName reports whether a short message with a link opens with or links
+// EchoesName reports whether a short message with a link opens with or links
 // the very words of the name, as when a product's name fills every field.
 // People put their name last, or after "I am".
-func (m *Message) echoesName() bool {
+func (m *Message) EchoesName() bool {
 	const longestMessage = 8
 	if m.Words > longestMessage || len(m.Name.Tokens) == 0 {
 		return false
@@ -98,4 +98,9 @@ func (m *Message) HasKeywordName() bool {
 		}
 	}
 	return words >= 3 && lower > 0 && keywords > 0
+}
+
+// HasLink reports whether the Text has one.
+func (m *Message) HasLink() bool {
+	return slices.ContainsFunc(m.Text.Tokens, func(t text.Token) bool { return t.Kind == text.Link })
 }

@@ -132,7 +132,7 @@ func (m *Message) addLinkTraits(o outline, mentioned uint64) {
 	if m.HasGeneratedName() {
 		m.trait(saysNameMade, 0)
 	}
-	if m.echoesName() {
+	if m.EchoesName() {
 		m.trait(saysNameEchoed, 0)
 	}
 }
