@@ -13,6 +13,9 @@ const (
 	chanceLikeness, copyLikeness = 0.12, 0.42
 	// lessonStrength is how far a lesson has moved the strength by then.
 	lessonStrength = 4.0
+	// surestReal is the lowest strength that marked spam pulls from. The owner marks
+	// what the classifier took for real, so its being very sure must not outweigh that.
+	surestReal = -2.3
 )
 
 // compareWithLessons finds the nearest marked spam and the nearest released
@@ -81,11 +84,10 @@ func (p *post) pointsWithLessons(untaught int) int {
 		return 0
 	}
 	pull := pullOf(p.known.nearSpam()) - pullOf(p.known.nearHam())
-	taught := pointsFor(p.strength() + pull)
 	if pull <= 0 {
-		return min(taught, untaught)
+		return min(pointsFor(p.strength()+pull), untaught)
 	}
-	return taught
+	return pointsFor(max(p.strength(), surestReal) + pull)
 }
 
 // lessonFindings says what the lessons changed.

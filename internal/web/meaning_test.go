@@ -25,24 +25,24 @@ func (s *site) lessonRows(t *testing.T, marked bool) []store.Lesson {
 	return lessons
 }
 
-func TestAMarkHoldsATranslationAlsoAfterAChangeOfModel(t *testing.T) {
+func TestAMarkReachesATranslationAlsoAfterAChangeOfModel(t *testing.T) {
 	s := newSite(t)
 	own := tenant{s.Client, "contact"}
 
 	pitch := s.Send(saying(testkit.SoftPitch))
 	own.mark(pitch.ID, true)
-	own.preview(softPitchInGerman).Expect(200, "content.known_spam", "in other words")
+	own.preview(softPitchInGerman).Expect(200, "in meaning to a message that you marked as spam")
 
 	lesson := s.lessonRows(t, true)[0]
 	fromOtherModel := append([]byte("12345678"), lesson.Vector[8:]...)
 	check(t, s.App.Store.SetLessonVectors(t.Context(), lesson.WorkspaceID, map[string][]byte{lesson.ID: fromOtherModel}))
 	check(t, s.App.Recall(t.Context()))
-	equal(t, "by meaning, with another model's vector", bytes.Contains([]byte(own.preview(softPitchInGerman).Body), []byte("content.known_spam")), false)
+	own.preview(softPitchInGerman).Expect(200, `"total_score":0`)
 	own.preview(testkit.SoftPitchReworded).Expect(200, "content.known_spam")
 
 	check(t, s.App.Learn(t.Context()))
 	check(t, s.App.Recall(t.Context()))
-	own.preview(softPitchInGerman).Expect(200, "content.known_spam")
+	own.preview(softPitchInGerman).Expect(200, "content.like_marked_spam")
 	equal(t, "the vector is as before", bytes.Equal(s.lessonRows(t, true)[0].Vector, lesson.Vector), true)
 }
 

@@ -14,7 +14,7 @@ from encoder.network import BOT_HEAD, PITCH_HEAD, Network
 log = logging.getLogger(__name__)
 
 # What is taken off the similarity of two messages if only one reads like spam.
-MISMATCH = 0.3
+MISMATCH = 0.15
 # Of the messages on a marked one's very topic, this share may count as the same message.
 NEIGHBOURS_SAME = 0.05
 # Of real messages on any topic, this share may be pulled at all, however many marks there are.

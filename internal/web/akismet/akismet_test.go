@@ -103,7 +103,7 @@ func TestVerdictsAndTestValues(t *testing.T) {
 func TestAPingbacksTitleIsNoName(t *testing.T) {
 	s := newSite(t)
 	linked := []string{
-		"comment_author", "Ten best sourdough recipes, and how to sell them", "comment_author_url", "https://larch.example/ten",
+		"comment_author", "Ten best sourdough recipes, free to read now at larch.example", "comment_author_url", "https://larch.example/ten",
 		"comment_content", "[…] as explained in this great post about rye flour, the crust depends on steam […]",
 	}
 	s.verdict()
