@@ -55,6 +55,10 @@ func TestConnectionsThatAllCloseAreNotTakenForAReplacedLog(t *testing.T) {
 		pool.SetMaxIdleConns(0)
 		pool.SetMaxIdleConns(1)
 	}
+	// Checked before a new log can be made, which might be given the old one's inode number.
+	if err := s.checkFile(); err != nil {
+		t.Errorf("with the connections closed: %v", err)
+	}
 	if _, err := s.AddPost(Submission{ID: "after", FormID: "f", Status: Inbox}); err != nil {
 		t.Errorf("storing gave %v", err)
 	}
