@@ -56,7 +56,7 @@ check-install: ## Install the last commit with `go install` and as a package, an
 lists: $(NPM_TOOLS) ## Refresh the embedded list from the version in package.json.
 	node scripts/refresh-lists.js
 
-model: build-trainer training-tools ## Train both embedded models again, in about an hour. CORPORA names the folders of public rows.
+model: build-trainer training-tools ## Train both embedded models again, in about 90 minutes. CORPORA names the folders of public rows.
 	@test -n "$(CORPORA)" || { echo "Name the public rows: make model CORPORA=<folder>. See docs/training.md." >&2; exit 2; }
 	$(if $(RESUME),,rm -f $(MODEL_WORK)/*.pt $(MODEL_WORK)/vocabulary.json)
 	$(TRAINER) -out sieve/internal/linear/linear.bin -prepare $(MODEL_WORK)/rows.jsonl $(CORPORA) training/written
