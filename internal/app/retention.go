@@ -44,13 +44,7 @@ func (a *App) keepPrivate(ctx context.Context, f store.Form, p settings.Privacy)
 		return err
 	}
 	// It reads every post, so it runs after a change, and then daily for any that slipped in meanwhile.
-	done := store.Allowance{Name: fmt.Sprint("shortened ", f.ID, " ", f.Revision), Max: 1, Life: day}
-	if holders, err := a.Store.Holders(ctx, done, a.Now()); err != nil || len(holders) > 0 {
-		return err
-	}
-	if err := a.Store.RewriteAddresses(ctx, f.ID, shorten); err != nil {
-		return err
-	}
-	_, err = a.Store.Allow(ctx, a.Now(), []store.Allowance{done}, nil)
-	return err
+	return a.daily(ctx, fmt.Sprint("shortened ", f.ID, " ", f.Revision), func() error {
+		return a.Store.RewriteAddresses(ctx, f.ID, shorten)
+	})
 }

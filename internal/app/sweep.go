@@ -64,20 +64,39 @@ func (a *App) formSweepTasks(f store.Form) []task {
 			return run(ctx, s)
 		}
 	}
-	deliveriesKept := deliveryRetention
-	if f.Kind == settings.Signup {
-		deliveriesKept = eventRetention
-	}
 	ofForm := " of form " + f.Slug
 	return []task{
 		{"expiring the spam" + ofForm, withSettings(func(ctx context.Context, s settings.Settings) error { return a.expireSpam(ctx, f, s) })},
-		{"expiring the deliveries" + ofForm, func(ctx context.Context) error {
-			return a.Store.ExpireDeliveries(ctx, f.ID, a.Now().Add(-deliveriesKept))
-		}},
+		{"expiring the deliveries" + ofForm, func(ctx context.Context) error { return a.expireDeliveries(ctx, f) }},
 		{"updating the signups" + ofForm, func(ctx context.Context) error { return a.tendSignups(ctx, f) }},
 		{"emptying the trash" + ofForm, func(ctx context.Context) error { return a.Store.EmptyTrash(ctx, f.ID, a.Now().Add(-undoLife)) }},
 		{"applying the privacy settings" + ofForm, withSettings(func(ctx context.Context, s settings.Settings) error { return a.keepPrivate(ctx, f, s.Privacy) })},
 	}
+}
+
+// expireDeliveries runs once a day, since it reads past all the old deliveries that stay.
+func (a *App) expireDeliveries(ctx context.Context, f store.Form) error {
+	kept := deliveryRetention
+	if f.Kind == settings.Signup {
+		kept = eventRetention
+	}
+	return a.daily(ctx, "expired deliveries "+f.ID, func() error {
+		return a.Store.ExpireDeliveries(ctx, f.ID, a.Now().Add(-kept))
+	})
+}
+
+// daily runs work, unless it has succeeded under that name within a day.
+func (a *App) daily(ctx context.Context, name string, work func() error) error {
+	done := store.Allowance{Name: name, Max: 1, Life: day}
+	holders, err := a.Store.Holders(ctx, done, a.Now())
+	if err != nil || len(holders) > 0 {
+		return err
+	}
+	if err := work(); err != nil {
+		return err
+	}
+	_, err = a.Store.Allow(ctx, a.Now(), []store.Allowance{done}, nil)
+	return err
 }
 
 // expireSpam keeps spam for at least as long as its rejection can be undone.

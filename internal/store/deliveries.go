@@ -118,8 +118,12 @@ func (s *Store) Requeue(ctx context.Context, formID, id string, now time.Time) (
 		storable(id), formID, now.UnixMicro())
 }
 
-// ExpireDeliveries deletes a form's finished deliveries from before a time.
+// ExpireDeliveries deletes a form's finished deliveries from before a time. A
+// notification that arrived stays while its submission does, since its row is
+// what keeps a later approval from sending it again.
 func (s *Store) ExpireDeliveries(ctx context.Context, formID string, before time.Time) error {
-	_, err := s.deleteRows(ctx, "deliveries", "form_id = $1 AND created_at < $2 AND state <> 'pending'", formID, before.UnixMicro())
+	_, err := s.deleteRows(ctx, "deliveries", `form_id = $1 AND created_at < $2 AND state <> 'pending' AND NOT (
+		state = 'sent' AND payload = '' AND kind <> 'confirmation'
+		AND EXISTS (SELECT 1 FROM submissions WHERE submissions.id = deliveries.submission_id))`, formID, before.UnixMicro())
 	return err
 }

@@ -184,6 +184,18 @@ func TestADeliveryIsTriedForThreeDaysAndCanBeSentAgain(t *testing.T) {
 	o.API("GET", "/forms/contact/deliveries?limit=1&cursor="+o.API("GET", "/forms/contact/deliveries?limit=1", "").Text("next_cursor"), "").Expect(200, id)
 	o.Clock.Advance(90 * 24 * time.Hour)
 	check(t, o.App.Sweep(t.Context()))
+	equal(t, "deliveries that arrived, kept with their submission", len(o.deliveries("")), 2)
+
+	// Those rows keep a late change of mind from notifying again.
+	calls := len(o.hook.Calls())
+	o.API("PATCH", "/forms/contact/submissions/"+id, `{"is_spam":true}`).Expect(200)
+	o.API("PATCH", "/forms/contact/submissions/"+id, `{"is_spam":false}`).Expect(200)
+	check(t, o.App.Outbox.Flush(t.Context()))
+	equal(t, "calls after a late approval", len(o.hook.Calls()), calls)
+
+	o.API("DELETE", "/forms/contact/submissions/"+id, "").Expect(204)
+	o.Clock.Advance(25 * time.Hour)
+	check(t, o.App.Sweep(t.Context()))
 	equal(t, "deliveries kept", len(o.deliveries("")), 0)
 }
 
