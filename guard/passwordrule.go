@@ -29,6 +29,9 @@ func findPasswords(fields iter.Seq2[string, string], isSignup bool) passwords {
 			found.add(name, value)
 			expectsPassword = expectsPassword || !isSwitchValue(value)
 		case maybePassword:
+			isRepeat := len(ambiguous) > 0 && ambiguous[len(ambiguous)-1][1] == value
+			isWordPress := name == "user_pass"
+			expectsPassword = expectsPassword || isWordPress || (isRepeat && looksSecret(value))
 			ambiguous = append(ambiguous, [2]string{name, value})
 		case notPassword:
 		}
@@ -39,6 +42,13 @@ func findPasswords(fields iter.Seq2[string, string], isSignup bool) passwords {
 		}
 	}
 	return found
+}
+
+// looksSecret tells a password that is typed twice from two tickets of one sort, or a postcode.
+func looksSecret(value string) bool {
+	const longerThanPostcode = 7
+	hasLetters := strings.ContainsFunc(value, unicode.IsLetter)
+	return len(value) >= longerThanPostcode && hasLetters && strings.ContainsFunc(value, unicode.IsDigit) && !strings.ContainsAny(value, " -_")
 }
 
 func (p *passwords) add(name, value string) {
@@ -99,7 +109,7 @@ const (
 		كلمةالمرور كلمةمرور كلمةالسر رمزعبور گذرواژه کلمهعبور پاسورڈ
 		पासवर्ड পাসওয়ার্ড கடவுச்சொல் పాస్వర్డ్ รหัสผ่าน 密码 密碼 パスワード 暗証番号 비밀번호 패스워드`
 	// wordTerms are also part of other words, such as "resenha".
-	wordTerms = `pwd pswd psw passw mdp senha parola parool parol hasło heslo geslo şifre пароль пароля паролю парола`
+	wordTerms = `pwd pword userpass pswd psw passw mdp senha parola parool parol hasło heslo geslo şifre пароль пароля паролю парола`
 	// ambiguousTerms have everyday meanings too.
 	ambiguousTerms = `pass pw pin passcode parole clave sandi šifra mima κωδικός 口令 암호`
 	// nameAffixes may be run together with a term, as in "newpwd" and "confirmarsenha".

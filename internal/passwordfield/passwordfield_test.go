@@ -9,7 +9,7 @@ import (
 func TestNames(t *testing.T) {
 	cases := map[nameRating]string{
 		alwaysPassword: `password PASSWORD user[password] newPassword2 confirmpassword passwordconfirm passWord pass_word old_pwd txtpwd
-			a.passwd passphrase senha confirmarSenha novasenha contrasena Contraseña contraseña mot_de_passe motDePasse motdepasse mdp
+			a.passwd pword passphrase senha confirmarSenha novasenha contrasena Contraseña contraseña mot_de_passe motDePasse motdepasse mdp
 			wachtwoord herhaalwachtwoord Kennwort palavra-passe hasło haslo2 heslo lösenord losenord salasana jelszo ŞİFRE sifre_tekrar parola
 			Пароль повтор_пароля ΚΩΔΙΚΟΣ_ΠΡΟΣΒΑΣΗΣ mat_khau mật_khẩu kata_sandi 确认密码 パスワード確認 비밀번호 كلمة_المرور पासवर्ड รหัสผ่าน סיסמה`,
 		maybePassword: `pass pass2 user_pass confirmpass pw newpw PIN pin_code clave upwd parole`,
@@ -35,6 +35,9 @@ func TestWhichFieldsHoldAPassword(t *testing.T) {
 		"a repeat of a short name's value": {"pw=hush1&again=hush1", true, "pw again"},
 		"the email address as a password":  {"email=a@b.example&password=a@b.example&confirm=a@b.example", true, "password confirm"},
 		"a ticket and a postcode":          {"pass=weekend&pin=560001&note=weekend", false, ""},
+		"a secret that is typed twice":     {"pass1=s3cretO&pass2=s3cretO", false, "pass1 pass2"},
+		"two tickets of one sort":          {"pass1=weekend&pass2=weekend&pass3=3-day-pass&pass4=3-day-pass", false, ""},
+		"WordPress's name":                 {"user_login=bob&user_pass=hush", false, "user_pass"},
 		"the same on a signup form":        {"pass=weekend&pin=560001", true, "pass pin"},
 		"the same beside a password":       {"pin=4711&senha=", false, "pin senha"},
 		"a checkbox about passwords":       {"forgot_password=yes&call_me=yes&pin=560001", false, "forgot_password"},
