@@ -41,7 +41,10 @@ func checkWording(_ context.Context, p *post) ([]finding, error) {
 	taught := p.pointsWithLessons(untaught)
 
 	var found []finding
-	kind := p.content.judgement.Kind()
+	kind := ""
+	if p.content.judgement.Strength() >= 0 {
+		kind = p.content.judgement.Kind()
+	}
 	if points := min(untaught, taught); points > 0 {
 		found = append(found, finding{name: classifierSignal, points: points, reason: p.explainWording(), kind: kind})
 	}

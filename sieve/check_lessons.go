@@ -74,6 +74,11 @@ func (p *post) isLikeHam() bool {
 
 // pullOf starts gently, because a customer may well write on the topic of a marked pitch.
 func pullOf(nearness float64) float64 {
+	// A shared name alone gives about this much, and would move a score by a point.
+	const faintNearness = 0.25
+	if nearness < faintNearness {
+		return 0
+	}
 	share := min(nearness, 1)
 	return lessonStrength * share * share
 }
@@ -108,7 +113,7 @@ func (p *post) lessonFindings(untaught, taught int) []finding {
 		}
 		return []finding{{name: "content.like_marked_spam", points: taught - untaught, reason: reason}}
 	case taught < untaught:
-		reason := fmt.Sprintf("Is like a message that you marked as real, so its wording gets %d points less", untaught-taught)
+		reason := fmt.Sprintf("Is like a message that you marked as real, which lowers its wording's points by %d", untaught-taught)
 		return []finding{{name: "content.like_released", reason: reason}}
 	}
 	return nil

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/formsieve/formsieve/sieve/internal/linear"
 	"github.com/formsieve/formsieve/sieve/internal/message"
 	"github.com/formsieve/formsieve/sieve/internal/text"
 )
@@ -25,7 +26,7 @@ func checkNameAdvert(_ context.Context, p *post) ([]finding, error) {
 		return nil, nil
 	}
 	return []finding{{
-		name: "content.advert_as_name", atLeast: LikelySpam,
+		name: "content.advert_as_name", atLeast: LikelySpam, kind: linear.Bot,
 		reason: fmt.Sprintf("Gives an advert with a link as a name: “%s”", text.Excerpt(strings.TrimSpace(names[i]), quotedChars)),
 	}}, nil
 }
@@ -71,17 +72,20 @@ func checkGeneratedIdentity(_ context.Context, p *post) ([]finding, error) {
 	if m.HasGeneratedName() {
 		signs = append(signs, "a name like those that posting tools make up")
 	}
-	if len(names) == 2 && isSameLongWord(names[0], names[1]) {
+	hasDoubledName := len(names) == 2 && isSameLongWord(names[0], names[1])
+	if hasDoubledName {
 		signs = append(signs, "one word as both first and last name")
 	}
-	if company := p.borrowedCompany(); company != "" {
+	company := p.borrowedCompany()
+	if company != "" {
 		signs = append(signs, fmt.Sprintf("“%s” as the company, with no email address there", company))
 	}
 	if len(signs) < 2 {
 		return nil, nil
 	}
-	f := finding{name: "content.generated_identity", points: generatedIdentityPoints, reason: "Has " + strings.Join(signs, ", and ")}
-	if m.IsShort() {
+	f := finding{name: "content.generated_identity", points: generatedIdentityPoints, kind: linear.Bot, reason: "Has " + strings.Join(signs, ", and ")}
+	// A MaryAnn who works at Apple is only flagged: the tools' own spelling is lower case.
+	if m.IsShort() && (hasDoubledName || company == strings.ToLower(company)) {
 		f.atLeast = LikelySpam
 		f.reason += ", beside a message of one line"
 	}

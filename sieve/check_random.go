@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/formsieve/formsieve/internal/gibberish"
+	"github.com/formsieve/formsieve/sieve/internal/linear"
 	"github.com/formsieve/formsieve/sieve/internal/message"
 )
 
@@ -35,12 +36,13 @@ func checkRandomStrings(_ context.Context, p *post) ([]finding, error) {
 			reason: fmt.Sprintf("One field looks like random letters: “%s”", random[0].Value),
 		}}, nil
 	}
-	points := severalRandomPoints
+	points, kind := severalRandomPoints, linear.Bot
 	if p.hasRealMessage(random) {
 		points = randomBesideProse
+		kind = ""
 	}
 	return []finding{{
-		name: "content.random_strings", points: points,
+		name: "content.random_strings", points: points, kind: kind,
 		reason: fmt.Sprintf("%d fields look like random letters, such as “%s” and “%s”", len(random), random[0].Value, random[1].Value),
 	}}, nil
 }

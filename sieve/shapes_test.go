@@ -91,6 +91,11 @@ func TestPeopleWhoResembleThoseShapesAreClean(t *testing.T) {
 	}
 }
 
+func TestAPersonAtAFamousFirmIsNeverHeldForIt(t *testing.T) {
+	r := newForm(t).score("name", "MaryAnn", "company", "Apple", "email", "maryann@example.org", "message", "How much is a delivery to Leeds?")
+	expect(t, r, sieve.Suspicious, "content.generated_identity")
+}
+
 func TestMarkingOnePriceProbeHoldsTheNextAndNoPatient(t *testing.T) {
 	f := newForm(t)
 	probe := f.enquiry("name", "HenryPoeks", "message", "Hi, I wanted to know your price.")

@@ -104,7 +104,7 @@ func automations() []Control {
 
 func checks() []Control {
 	return []Control{
-		control(Lines, "content_analysis.blocked_patterns", "Hold posts that contain", "A whole word, a phrase or a /regular expression/ on each line. A * stands for any letters, as in crypto*."),
+		control(Lines, "content_analysis.blocked_patterns", "Hold posts that contain", "A whole word, a phrase or a /regular expression/ on each line. A * stands for any letters, as in crypto*. Commas separate words, unless they are in quotation marks."),
 		control(Switch, "content_analysis.allow_offers", "Allow offers", "For a form that suppliers use. Sales pitches get no points, and scams are still held."),
 		control(Number, "content_analysis.max_links", "Links before they cost points", ""),
 		control(List, "content_analysis.allowed_domains", "Links to these domains never count", ""),
