@@ -19,9 +19,12 @@ const (
 	// so that a burst of real requests queues and is not cut. The time shrinks
 	// while connections keep having to be closed, or a flood of silent ones would
 	// keep visitors in the backlog, and starts afresh after a calm spell.
-	firstEvictionAge = 400 * time.Millisecond
+	firstEvictionAge = 100 * time.Millisecond
 	leastEvictionAge = 20 * time.Millisecond
 	calmSpell        = time.Second
+	// victimSample is how many connections are compared for one eviction. Comparing
+	// all would accept more slowly than one client can connect, and fill the backlog.
+	victimSample = 32
 )
 
 // connectionLimit allows two descriptors a connection: its own and an upload's.
@@ -136,10 +139,10 @@ func (t *connTable) makeRoom(at time.Duration) bool {
 
 // chooseVictim takes one that has had its refusal. Failing that it takes the
 // sender with the most connections, and of those the one that has gone longest
-// without progress. It never takes one at work.
+// without progress, among a random sample. It never takes one at work.
 func (t *connTable) chooseVictim(at time.Duration) *conn {
 	var victim *conn
-	var mostConns int
+	var mostConns, sampled int
 	var longestWait time.Duration
 	for c := range t.conns {
 		waited, isWaiting := c.waiting(at)
@@ -157,6 +160,10 @@ func (t *connTable) chooseVictim(at time.Duration) *conn {
 			victim = c
 			mostConns = conns
 			longestWait = waited
+		}
+		sampled++
+		if sampled == victimSample {
+			break
 		}
 	}
 	return victim
