@@ -19,9 +19,11 @@ const (
 	// so that a burst of real requests queues and is not cut. The time shrinks
 	// while connections keep having to be closed, or a flood of silent ones would
 	// keep visitors in the backlog, and starts afresh after a calm spell.
-	firstEvictionAge = 100 * time.Millisecond
+	firstEvictionAge = 200 * time.Millisecond
 	leastEvictionAge = 20 * time.Millisecond
 	calmSpell        = time.Second
+	// idleEvictionAge is the most for a connection that has no request under way.
+	idleEvictionAge = 100 * time.Millisecond
 	// victimSample is how many connections are compared for one eviction. Comparing
 	// all would accept more slowly than one client can connect, and fill the backlog.
 	victimSample = 32
@@ -149,7 +151,11 @@ func (t *connTable) chooseVictim(at time.Duration) *conn {
 		if c.lingering.Load() && waited >= leastEvictionAge {
 			return c
 		}
-		if !isWaiting || waited < t.evictionAge {
+		age := t.evictionAge
+		if c.inHeaders.Load() {
+			age = min(age, idleEvictionAge)
+		}
+		if !isWaiting || waited < age {
 			continue
 		}
 		conns := 1
