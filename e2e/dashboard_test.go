@@ -82,6 +82,7 @@ func TestFromTheFirstStartToAReleasedFalsePositive(t *testing.T) {
 	owner.call("Page.bringToFront", object{})
 	owner.see("It works")
 	owner.choose("Quarantine")
+	owner.await(`!document.querySelector("#latest")`) // the page that is being left names her too
 	owner.choose("mara@example.org")
 	owner.see("Reads like a sales pitch")
 	if len(smtp.Mails()) > 0 {
