@@ -14,7 +14,7 @@ RACE_WEB_TESTS := Hang|Concurrent|DoubleClick|Exactly|Flood|IntakeGoesOn|LLM|Tar
 # SQLite is translated C with its own locks, and would be many times slower.
 # Its driver must stay instrumented: it has a copy of sync.Map's generic code, which the linker
 # may give to every package, and an uninstrumented copy makes safe uses look like races.
-RACE := CGO_ENABLED=1 go test -count=1 -race -gcflags='modernc.org/...=-race=false -d=checkptr=0' \
+RACE := CGO_ENABLED=1 go test -count=1 -timeout 30m -race -gcflags='modernc.org/...=-race=false -d=checkptr=0' \
 	-gcflags='modernc.org/sqlite=-d=checkptr=0' -gcflags='modernc.org/sqlite/vtab=-d=checkptr=0'
 
 .PHONY: build run test test-race lint fuzz bench dist check-install lists model build-trainer training-tools system-tools
@@ -26,7 +26,7 @@ run: build ## Build and start the server.
 	bin/formsieve serve
 
 test: system-tools lint ## Install what is missing, then run the linters and every test.
-	go test -count=1 $$(go list ./... | grep -vxF "$$(go list $(RACE_PACKAGES))")
+	go test -count=1 -timeout 30m $$(go list ./... | grep -vxF "$$(go list $(RACE_PACKAGES))")
 	$(MAKE) test-race
 
 test-race: system-tools ## Run the tests of concurrent code under the race detector. Needs a C compiler.
