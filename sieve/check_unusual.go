@@ -35,8 +35,12 @@ func (p *post) withUnusual(found []finding) []finding {
 		return found
 	}
 	r := p.rules
-	content, total := r.sumPoints(found)
-	if content < r.Thresholds.Suspicious {
+	var sum pointSum
+	for _, f := range found {
+		sum.add(r, f)
+	}
+	total := sum.total
+	if sum.byLayer[layerContent] < r.Thresholds.Suspicious {
 		return found
 	}
 	add := func(f finding) {
@@ -62,17 +66,4 @@ func (p *post) withUnusual(found []finding) []finding {
 		})
 	}
 	return found
-}
-
-// sumPoints returns the points of the content layer and of all layers, within their caps.
-func (r *rules) sumPoints(found []finding) (content, total int) {
-	var points [layerCount]int
-	for _, f := range found {
-		if !r.observes(f) {
-			added := min(f.points, r.limit(f.layer)-points[f.layer])
-			points[f.layer] += added
-			total += added
-		}
-	}
-	return points[layerContent], total
 }

@@ -10,19 +10,15 @@ import (
 // threshold, so that several holds never add up to a rejection.
 func (r *rules) weigh(findings []finding) Report {
 	signals := make([]Signal, len(findings))
-	var points [layerCount]int
-	total, kind := 0, ""
+	var sum pointSum
+	kind := ""
 	for i, f := range findings {
 		kind = cmp.Or(kind, f.kind)
 		signals[i] = Signal{Name: f.name, Group: layers[f.layer].group, Reason: f.reason, Value: f.value}
-		if r.observes(f) {
-			signals[i].Observed = true
-			continue
-		}
-		signals[i].Points = min(f.points, r.limit(f.layer)-points[f.layer])
-		points[f.layer] += signals[i].Points
-		total += signals[i].Points
+		signals[i].Observed = r.observes(f)
+		signals[i].Points = sum.add(r, f)
 	}
+	points, total := sum.byLayer, sum.total
 
 	human := total < r.Thresholds.Suspicious &&
 		!slices.ContainsFunc(findings, func(f finding) bool { return f.botlike && !r.observes(f) })
@@ -50,6 +46,23 @@ func (r *rules) weigh(findings []finding) Report {
 		Kind:       kind,
 		Signals:    signals,
 	}
+}
+
+// pointSum adds up findings' points, within each layer's cap.
+type pointSum struct {
+	byLayer [layerCount]int
+	total   int
+}
+
+// add returns the points that the finding counts for. One of a layer that only observes counts for none.
+func (s *pointSum) add(r *rules, f finding) int {
+	if r.observes(f) {
+		return 0
+	}
+	added := min(f.points, r.limit(f.layer)-s.byLayer[f.layer])
+	s.byLayer[f.layer] += added
+	s.total += added
+	return added
 }
 
 // limit keeps reputation alone clean at any thresholds, since people share addresses.
