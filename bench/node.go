@@ -127,23 +127,32 @@ func call(method, address, body string, headers ...string) (status int, reply []
 	return response.StatusCode, reply, err
 }
 
-// expectInbox fails unless every post reached the inbox, with none of the given signals.
-func (n *node) expectInbox(posts int, unwanted ...string) error {
+// formStats is what the API counts for the contact form.
+type formStats struct {
+	Total    int
+	ByStatus map[string]int `json:"by_status"`
+	BySignal map[string]int `json:"by_signal"`
+}
+
+func (n *node) stats() (formStats, error) {
+	var stats formStats
 	reply, err := n.api(http.MethodGet, "/stats", "")
 	if err != nil {
-		return err
+		return stats, err
 	}
-	var stats struct {
-		Total    int
-		ByStatus map[string]int `json:"by_status"`
-		BySignal map[string]int `json:"by_signal"`
-	}
-	if err := json.Unmarshal(reply, &stats); err != nil {
+	err = json.Unmarshal(reply, &stats)
+	return stats, err
+}
+
+// expectInbox fails unless every post reached the inbox, with none of the given signals.
+func (n *node) expectInbox(posts int, unwanted ...string) error {
+	stats, err := n.stats()
+	if err != nil {
 		return err
 	}
 	if stats.Total != posts || stats.ByStatus["inbox"] != posts ||
 		slices.ContainsFunc(unwanted, func(signal string) bool { return stats.BySignal[signal] > 0 }) {
-		return fmt.Errorf("not all of %d posts reached the inbox fully checked: %s", posts, reply)
+		return fmt.Errorf("not all of %d posts reached the inbox fully checked: %+v", posts, stats)
 	}
 	return nil
 }

@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"fmt"
 	"net/http"
 	"os"
@@ -110,14 +109,6 @@ func (r *rig) buildReleased() (string, error) {
 
 // encoderShare returns the share of the stored submissions that the encoder read.
 func (n *node) encoderShare() (float64, error) {
-	reply, err := n.api(http.MethodGet, "/stats", "")
-	if err != nil {
-		return 0, err
-	}
-	var stats struct {
-		Total    int
-		BySignal map[string]int `json:"by_signal"`
-	}
-	err = json.Unmarshal(reply, &stats)
+	stats, err := n.stats()
 	return 1 - float64(stats.BySignal["content.linear_only"])/float64(max(stats.Total, 1)), err
 }
